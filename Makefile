@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Workers and timings assume that BLAS does not start threads of its own.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test test-slow bench accuracy notebooks
+
+demo: .venv/.core
+	$(BIN)/dcw-exact pdf --lam 5.9,1.1,4.2,2,50 --gamma 0.3,2.7,2.5,2.8,5.6,1 --beta 2 --x 270:280:11 --digits 50
+
+test: .venv/.extra-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2
+
+test-slow: .venv/.extra-dev
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 -m slow
+
+bench: .venv/.core
+	$(ONE_THREAD) $(BIN)/python benchmarks/speed.py
+
+accuracy: .venv/.core
+	$(ONE_THREAD) $(BIN)/python benchmarks/real_accuracy.py
+
+notebooks: .venv/.extra-notebooks
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter nbconvert --to notebook --execute --inplace \
+		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
+
+.venv/.core: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/.extra-%: .venv/.core
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@

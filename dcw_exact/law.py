@@ -1,0 +1,33 @@
+"""What a route has to provide. Everything else about a distribution is derived from it."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from flint import arb, fmpq
+
+from .precision import Goal
+
+# "below" is the continuous mass in (0, x]: the cdf without the atom at 0.
+Quantity = Literal["pdf", "below", "sf"]
+
+
+class Law(ABC):
+    """A probability law on [0, inf): an atom at 0 and a density."""
+
+    # Whether a ball's radius is a proof, or an estimate of the error.
+    proved = True
+    atom = fmpq(0)
+    # The natural logarithm of a typical value, where a search for a quantile starts.
+    log_scale: float
+
+    @abstractmethod
+    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        """The quantity at x > 0, as a ball that meets the goal."""
+
+    @abstractmethod
+    def pdf_at_zero(self, goal: Goal) -> arb | float:
+        """The limit of the density from the right, which may be the float inf."""
+
+    def support_end(self, upper: bool, goal: Goal) -> arb | float:
+        """Where the continuous part begins or ends."""
+        return float("inf") if upper else arb(0)

@@ -1,0 +1,56 @@
+"""The density g of Σ Γ_j χ²_1 and its companions c_k, inverse Laplace transforms of φ and φ b_k, on a parabola."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from flint import acb, acb_mat, arb, arb_mat
+
+from .side import Side
+
+# One parabola serves all y from y0 to this multiple of it.
+SPAN = 2.0
+
+
+class Parabola:
+    """The trapezoid rule on u y0 = c (1 + it)², with s = 2u - 1 so that the last branch point is at u = 0.
+
+    It has the same shape for every y0, and a relative error of exp(-nats).
+    """
+
+    def __init__(self, nats: float, rank: int) -> None:
+        budget = nats + 2 * rank + 4
+        height, step = arb(budget / 8), arb(1 / (0.27 * budget))
+        turns = [acb(1, step * (a + 0.5)) for a in range(math.ceil(3 * 0.27 * budget))]
+        self.nodes = [(height * turn * turn).mid() for turn in turns]
+        self._weights = [2 * height * step * turn / arb.pi() for turn in turns]
+
+    @staticmethod
+    def guard_bits(nats: float, rank: int) -> int:
+        return math.ceil(0.4 * nats + 2 * rank + 16)
+
+    def invert(self, transform: Callable[[acb], acb]) -> arb:
+        """The integral of exp(U) transform(U) dU / 2πi, for singularities at U <= 0."""
+        return sum(weight * node.exp() * transform(node) for node, weight in zip(self.nodes, self._weights)).real.mid()
+
+    def exponentials(self, ratio: arb, rank: int) -> list[arb]:
+        """The row that, times a column of `transforms`, gives exp(y/2) y^(1 - n/2) g(y) at y = ratio y0."""
+        power = (1 - arb(rank) / 2) * ratio.log()
+        values = [(node * ratio + power).exp() for node in self.nodes]
+        return [value.real.mid() for value in values] + [-value.imag.mid() for value in values]
+
+    def transforms(self, side: Side, start: arb, weights: Sequence[Sequence[arb]]) -> list[list[arb]]:
+        """The column of g at y0 = start, and of one companion for each row of weights."""
+        shifts = [start * (1 / value - 1) for value in side.values]
+        scale = math.prod((value**count for value, count in zip(side.values, side.counts)), start=arb(1)).rsqrt()
+        plain, resolvents = [], []
+        for node, weight in zip(self.nodes, self._weights):
+            roots = [(2 * node + shift).rsqrt() for shift in shifts]
+            phi = math.prod((r if count == 1 else r**count for r, count in zip(roots, side.counts)), start=weight * scale)
+            plain.append(phi)
+            if weights:
+                phi *= start
+                resolvents.append([root * root * phi for root in roots])
+        columns = [plain]
+        if weights:
+            columns += (acb_mat(arb_mat(weights)) * acb_mat(resolvents).transpose()).tolist()
+        return [[z.real.mid() for z in column] + [z.imag.mid() for z in column] for column in columns]

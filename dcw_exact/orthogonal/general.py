@@ -1,0 +1,56 @@
+"""The real law for any spectra: picks the window and the tilt, and reads the convolution there."""
+
+import math
+from functools import partial
+
+from flint import arb, fmpq
+
+from ..errors import InputError
+from ..exact import ln
+from ..law import Quantity
+from ..pair import SpectrumPair
+from ..precision import Goal
+from ..spectrum import Spectrum
+from .base import RealLaw
+from .convolution import Convolution
+from .edge import FIT_START, EdgeFit
+from .ladder import Ladder
+from .windows import Windows
+
+_FLOAT_FLOOR_NATS = 800
+
+
+class GeneralLaw(RealLaw):
+    def __init__(self, pair: SpectrumPair, psi: Spectrum, table: Spectrum) -> None:
+        if table.rank < 2:
+            raise InputError("the side that gets the tables needs at least two non-zero eigenvalues")
+        super().__init__(pair)
+        self.windows, self.ladder = Windows(pair), Ladder(psi, table)
+        self._edge = EdgeFit(self, pair.excess, self.windows.log_edge + pair.log_largest)
+
+    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        log_x = ln(x) - self.pair.log_largest
+        if log_x < self.windows.log_edge + math.log(FIT_START):
+            return self._edge.ball(quantity, x, goal)
+        exponent = self.windows.tail_exponent(log_x)
+        if quantity != "below" and goal.may_underflow and exponent > _FLOAT_FLOOR_NATS - min(self.pair.log_largest, 0):
+            return arb(0)
+        # Above the bulk the cdf needs only absolute accuracy, which the bulk's window has.
+        window = self.windows.around(min(log_x, 0) if quantity == "below" else log_x)
+        return self.ladder.estimate(partial(self._read, quantity, x, log_x), window, goal)
+
+    def _read(self, quantity: Quantity, x: fmpq, log_x: float, convolution: Convolution) -> tuple[arb, arb]:
+        at, tilts, p = (x / self.unit()).log(), convolution.plan.window.tilts, self.pair.p
+        measure, defect = convolution.eigenvalues, convolution.defect
+        tilt = measure.best_tilt(tilts, log_x)
+        # The identity includes U_m, which the density leaves out and whose terms are larger by 1/x at the hard edge.
+        share = arb(min(log_x - self.windows.log_smallest, 0)).exp()
+        error = defect.integrate("density", at, defect.best_tilt(tilts, log_x)) * share / p
+        if quantity == "pdf":
+            return measure.integrate("density", at, tilt) / (p * x), error / x
+        tail = measure.integrate("tail", at, tilt, abs(tilt))
+        above, below = (tail, self.pair.m - tail) if tilt > 0 else (self.pair.m + tail, -tail)
+        return (above if quantity == "sf" else below) / p, error / max(abs(tilt), 1)
+
+    def _finite_pdf_at_zero(self, goal: Goal) -> arb:
+        return self._edge.ball("pdf", fmpq(0), goal)

@@ -1,0 +1,94 @@
+"""Grids and precisions for a window of x and an effort. They only set the speed: accuracy is checked afterwards.
+
+Both spectra are scaled to a largest value of 1. The effort `nats` aims at a relative error of exp(-nats).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..spectrum import Spectrum
+
+_BITS_PER_NAT = 1 / math.log(2)
+TUNE = dict(T=1.0, xi=1.0, eta=1.0, q=1.0, tb=1.0, jb=1.0, hi=1.0, mar=1.0, tap=1.0, fb=1.0, pn=1.0, sb=1.0)
+
+
+class Window(NamedTuple):
+    """The x from exp(log_low) up, for the tilts that keep their relative accuracy."""
+
+    log_low: float
+    tilts: tuple[float, ...]
+    # Whether the mass below x is wanted too, which needs the small traces that the density does without.
+    complete: bool
+
+
+def _bandwidth(shape: float, nats: float) -> float:
+    """The t at which |Γ(shape + it)| has fallen by exp(-nats), by Stirling's formula."""
+    t = nats + math.sqrt(2 * shape * nats)
+    for _ in range(20):
+        angle = math.atan2(t, shape)
+        t -= (t * angle - (shape - 0.5) * math.log(math.hypot(1, t / shape)) - nats) / angle
+    return t
+
+
+def _largest_trace(logs: np.ndarray, tilt: float, nats: float) -> float:
+    """log R past which R^tilt times the density of the trace is negligible, by a Chernoff bound."""
+    values, theta = np.exp(logs)[:, None], 1 - np.geomspace(1, 1e-3 / (abs(tilt) + nats), 200)
+    trace = (2 * values / (1 - theta * values)).sum(0)
+    size = tilt * np.log(trace) - np.log1p(-theta * values).sum(0) - theta * trace / 2
+    peak = size.argmax()
+    return float(np.interp(nats, size[peak] - size[peak:], np.log(trace[peak:])))
+
+
+class Plan:
+    def __init__(self, psi: Spectrum, table: Spectrum, window: Window, nats: float) -> None:
+        self.psi, self.table, self.window, self.nats = psi, table, window, nats
+        p, n = psi.rank, table.rank
+        self.m = m = min(p, n)
+        logs = table.logs - table.logs[-1]
+        low_tilt, high_tilt = min(window.tilts), max(*window.tilts, 0)
+        bandwidth = TUNE["T"] * _bandwidth(n / 2 + p + high_tilt, nats)
+        self.step = float(np.float32(math.pi / bandwidth))
+
+        log_top = _largest_trace(logs, high_tilt + 2, TUNE["hi"] * (nats + p))
+        log_bottom = min(window.log_low, log_top - 1)
+        if window.complete:
+            # The traces below R have a mass of about (R/2)^n / (n! Π Γ).
+            log_bottom = min(log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n)
+        reach = math.sqrt(2 * nats) * TUNE["tap"]
+        self.taper_width = reach / (0.9 * bandwidth)
+        self.taper_centre = log_bottom - reach * self.taper_width
+        lowest = self.taper_centre - reach * self.taper_width
+        self.traces = range(math.floor(lowest / self.step), math.ceil(log_top / self.step) + 1)
+
+        typical = math.exp(_largest_trace(logs, high_tilt, 3))
+        rates = typical / n * (1 / np.maximum(table.relative(), 1e-300) - 1)
+        self.damping = (rates * (rates / (4 + 4 * rates))).tolist()
+        self.stretch = max(*self.damping, 0.01)
+        self.diagonal_nodes = 4 + math.ceil(TUNE["xi"] * nats / math.asinh(math.pi / math.log1p(self.stretch)))
+        self.inner_nodes = math.ceil(TUNE["q"] * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
+        self.grading = max(self.stretch, math.exp(min(math.log(typical / 4) - window.log_low, 700)), high_tilt / 4, 1)
+        span = math.log1p(self.grading)
+        self.eigenvalue_nodes = 4 + math.ceil(TUNE["eta"] * (span + 1) * _bandwidth(n / 2 + p, nats) / 4)
+
+        self.table_nats = TUNE["tb"] * (nats + 2 * m + 8)
+        self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
+        self.panel_nodes = math.ceil(TUNE["pn"] * (self.table_nats / 2.2 + math.sqrt(n) + 2))
+        # Undoing the filter's smoothing amplifies noise at the edge of the band.
+        amplification = math.pi * bandwidth / 2
+        self.sum_bits = self.table_bits + math.ceil(TUNE["sb"] * amplification * _BITS_PER_NAT)
+        self.jump_bits = self.table_bits + math.ceil(TUNE["jb"] * (amplification - nats) * _BITS_PER_NAT)
+        margin = TUNE["mar"] * math.sqrt(2 * self.step * (nats + 2 * p))
+        self.first_ratio = -math.ceil(margin / self.step + high_tilt)
+        self._upper_margin = margin + self.step * (m + 1 - min(low_tilt, 0))
+        self._log_psi_condition = float(psi.logs[-1] - psi.logs[0])
+        degree = 2 * len(psi.multiplicities)
+        depth = max(-self.first_ratio, self._upper_margin / self.step + degree) ** 2 * self.step / 2
+        filter_nats = TUNE["fb"] * (math.pi * bandwidth / 2 + depth + 16)
+        self.filter_bits = max(math.ceil(filter_nats * _BITS_PER_NAT), self.sum_bits)
+        self.filter_reach = math.ceil(p + degree + math.sqrt(2 * filter_nats / self.step))
+
+    def last_ratio(self, log_v: float) -> int:
+        """The grid index of ρ past which the jump at this v is negligible: the last branch point is below 4/(Λ v)."""
+        return math.ceil((math.log(4) - log_v + self._log_psi_condition + self._upper_margin) / self.step)

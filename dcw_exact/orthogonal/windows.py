@@ -1,0 +1,75 @@
+"""Which window serves which x, and which spectrum gets the tables. Both depend on x alone, never on past calls."""
+
+import math
+
+import numpy as np
+
+from ..pair import SpectrumPair
+from ..spectrum import Spectrum
+from .edge import FIT_START
+from .plan import Window
+
+_BULK_SLOPE = 12.0
+_LOW_WINDOW_LENGTH = 9.0
+
+
+class Windows:
+    """All x here are in units of max(Λ) max(Γ)."""
+
+    def __init__(self, pair: SpectrumPair) -> None:
+        short, long = (side.logs - side.logs[-1] for side in pair.by_rank)
+        # Where the smallest eigenvalue typically lies, and a bound on where the largest does.
+        self.log_smallest = float(np.logaddexp.reduce(long[: pair.excess + 1]) - np.logaddexp.reduce(-short))
+        self._top = float(np.sqrt(np.exp(short).sum()) + np.sqrt(np.exp(long).sum())) ** 2
+        self._log_bulk = self.log_smallest - math.log(16)
+        self.log_edge = min(float(short[0] + long[0]) - math.log(2), self._log_bulk)
+        edge_power = (pair.excess + 1) / 2
+        self._lower_tilts = (-0.5, *(-tilt for tilt in _ladder(1, edge_power)))
+
+    def tail_exponent(self, log_x: float) -> float:
+        """By Gaussian concentration, an eigenvalue exceeds x with a probability under exp(-this)."""
+        return max(math.exp(min(log_x, 300) / 2) - math.sqrt(self._top), 0) ** 2 / 2
+
+    def _slope(self, x: float) -> float:
+        """Roughly -d log S / d log x in the upper tail."""
+        return math.sqrt(x * max(x - self._top, 0)) / 2
+
+    def _where_slope_is(self, slope: float) -> float:
+        return self._top / 2 + math.hypot(self._top / 2, 2 * slope)
+
+    def around(self, log_x: float) -> Window:
+        if log_x < self._log_bulk:
+            steps = math.ceil((self._log_bulk - log_x) / _LOW_WINDOW_LENGTH)
+            low, floor = self._log_bulk - steps * _LOW_WINDOW_LENGTH, self.log_edge + math.log(FIT_START)
+            return Window(max(low, floor) if log_x >= floor else low, (*self._lower_tilts, 0.5), True)
+        slope = self._slope(math.exp(min(log_x, 300)))
+        if slope <= _BULK_SLOPE:
+            return self.bulk
+        lower = _BULK_SLOPE * 4.0 ** math.floor(math.log(slope / _BULK_SLOPE, 4))
+        tilts = _ladder(_enough_tilt(lower), _enough_tilt(4 * lower))
+        return Window(math.log(self._where_slope_is(lower)), tilts, False)
+
+    @property
+    def bulk(self) -> Window:
+        return Window(self._log_bulk, (*self._lower_tilts, 0.5, *_ladder(1, _enough_tilt(_BULK_SLOPE))), True)
+
+
+def _enough_tilt(slope: float) -> float:
+    """A tilt this far short of the slope costs about 3 nats, and a smaller one needs fewer nodes."""
+    return slope - math.sqrt(6 * slope)
+
+
+def _ladder(low: float, high: float) -> tuple[float, ...]:
+    """Tilts from low to high, spaced like their square root. They are short binary numbers."""
+    if high < low:
+        return ()
+    count = math.ceil((math.sqrt(high) - math.sqrt(low)) * 1.5) + 1
+    return tuple(sorted({round(2 * root**2) / 2 for root in np.linspace(math.sqrt(low), math.sqrt(high), count)}))
+
+
+def choose_sides(pair: SpectrumPair) -> tuple[Spectrum, Spectrum]:
+    """The ψ side and the table side. The longer one gets the tables, or digits cancel at small x."""
+    short, long = pair.by_rank
+    if pair.excess == 0 and np.ptp(short.logs) < np.ptp(long.logs):
+        return long, short
+    return short, long

@@ -1,0 +1,53 @@
+"""The two spectra of a model, and the sizes that follow from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from .spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class SpectrumPair:
+    lam: Spectrum
+    gamma: Spectrum
+
+    @property
+    def p(self) -> int:
+        """The number of eigenvalues of W W†."""
+        return self.lam.size
+
+    @cached_property
+    def m(self) -> int:
+        """The number of non-zero ones."""
+        return min(self.lam.rank, self.gamma.rank)
+
+    @property
+    def excess(self) -> int:
+        """The difference of the two ranks, which sets the power law at the hard edge."""
+        return abs(self.lam.rank - self.gamma.rank)
+
+    @property
+    def atom(self) -> fmpq:
+        return 1 - fmpq(self.m, self.p)
+
+    @property
+    def by_rank(self) -> tuple[Spectrum, Spectrum]:
+        """The shorter spectrum and the longer. The non-zero eigenvalues do not care which is which."""
+        return (self.lam, self.gamma) if self.lam.rank <= self.gamma.rank else (self.gamma, self.lam)
+
+    @cached_property
+    def log_smallest(self) -> float:
+        """ln of the smallest variance of an entry of W."""
+        return float(self.lam.logs[0] + self.gamma.logs[0])
+
+    @cached_property
+    def log_largest(self) -> float:
+        return float(self.lam.logs[-1] + self.gamma.logs[-1])
+
+    @cached_property
+    def log_mean(self) -> float:
+        """ln of the mean of the non-zero eigenvalues."""
+        return float(np.logaddexp.reduce(self.lam.logs) + np.logaddexp.reduce(self.gamma.logs) - np.log(self.m))

@@ -1,0 +1,136 @@
+"""Balls turned into what the user gets: floats, or mpmath numbers that print their own digits."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+from flint import acb, arb
+from mpmath.libmp import MPZ, finf, fnan, fninf, from_man_exp, fzero, round_nearest, to_str
+
+from .exact import integer
+from .precision import Goal
+
+MAX_DIGITS = 100_000
+_STORED_GUARD_BITS = 16
+
+
+class Real(mpmath.mpf):
+    """An mpf that prints the digits it was asked for, whatever mp.dps is."""
+
+    __slots__ = ("digits",)
+    digits: int
+
+    def __str__(self) -> str:
+        return str(to_str(self._mpf_, getattr(self, "digits", mpmath.mp.dps), strip_zeros=False))
+
+    def __repr__(self) -> str:
+        return f"mpf('{self}')"
+
+    def __format__(self, spec: str) -> str:
+        return format(Decimal(str(self)), spec) if spec else str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _real, (self._mpf_, self.digits)
+
+
+class Complex(mpmath.mpc):
+    """The mpc counterpart of Real."""
+
+    __slots__ = ("digits",)
+    digits: int
+
+    @property
+    def real(self) -> Real:
+        return _real(self._mpc_[0], self.digits)
+
+    @property
+    def imag(self) -> Real:
+        return _real(self._mpc_[1], self.digits)
+
+    def __str__(self) -> str:
+        return f"({self.real} + {self.imag}j)".replace("+ -", "- ")
+
+    def __repr__(self) -> str:
+        return f"mpc(real='{self.real}', imag='{self.imag}')"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _complex, (self._mpc_, self.digits)
+
+
+def _real(parts: tuple[Any, ...], digits: int) -> Real:
+    number = object.__new__(Real)
+    number._mpf_, number.digits = parts, digits
+    return number
+
+
+def _complex(parts: tuple[Any, ...], digits: int) -> Complex:
+    number = object.__new__(Complex)
+    number._mpc_, number.digits = parts, digits
+    return number
+
+
+class Request:
+    """What the user asked for: a float (digits is None), or that many digits."""
+
+    def __init__(self, digits: int | None) -> None:
+        self.digits = None if digits is None else integer(digits, "digits", 1, MAX_DIGITS)
+        needed = math.ceil((self.digits or 0) * math.log2(10))
+        self._stored_bits = 53 if digits is None else needed + _STORED_GUARD_BITS
+        self._proved = Goal(self._stored_bits + 10, digits is None)
+        self._estimated = Goal(41 if digits is None else needed + 3, digits is None)
+
+    def deliver(self, compute: Callable[[Goal], Any], proved: bool = True) -> Any:
+        """The value of `compute`, which gives a ball that meets a goal, or a float for nan and the infinities.
+
+        A proved value is correctly rounded, so that it does not depend on the precision that happened to be used.
+        """
+        ball = compute(self._proved if proved else self._estimated)
+        if proved and not self._rounds_one_way(ball):
+            ball = compute(self._proved._replace(bits=self._proved.bits + 64))
+        return self.convert(ball)
+
+    def _rounds_one_way(self, ball: Any) -> bool:
+        if isinstance(ball, acb):
+            return self._rounds_one_way(ball.real) and self._rounds_one_way(ball.imag)
+        if isinstance(ball, float) or ball.is_exact():
+            return True
+        accuracy = ball.rel_accuracy_bits()
+        if accuracy < self._proved.bits:
+            return ball.contains(0) or self._proved.may_underflow
+        mantissa = abs(int(ball.mid().man_exp()[0])) << 64
+        length = mantissa.bit_length()
+        dropped = length - self._stored_bits
+        return dropped < 1 or abs(mantissa % (1 << dropped) - (1 << dropped - 1)).bit_length() > length - accuracy + 1
+
+    def convert(self, ball: Any) -> Any:
+        if isinstance(ball, acb):
+            if self.digits is None:
+                return complex(_to_float(ball.real), _to_float(ball.imag))
+            return _complex((self._to_mpf(ball.real), self._to_mpf(ball.imag)), self.digits)
+        return _to_float(ball) if self.digits is None else _real(self._to_mpf(ball), self.digits)
+
+    def _to_mpf(self, ball: arb | float) -> tuple[Any, ...]:
+        if isinstance(ball, float):
+            return fnan if math.isnan(ball) else finf if ball > 0 else fninf
+        if ball.contains(0):
+            return fzero
+        mantissa, exponent = ball.mid().man_exp()
+        return from_man_exp(MPZ(int(mantissa)), int(exponent), self._stored_bits, round_nearest)
+
+
+def _to_float(ball: arb | float) -> float:
+    if isinstance(ball, float):
+        return ball
+    if ball.contains(0):
+        return 0.0
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    size = mantissa.bit_length() + exponent
+    if size < -1080:
+        return 0.0
+    try:
+        # Python divides integers with correct rounding, subnormal results included.
+        return float(mantissa << min(exponent, 1100)) if exponent >= 0 else mantissa / (1 << -exponent)
+    except OverflowError:
+        return math.inf if mantissa > 0 else -math.inf

@@ -1,0 +1,125 @@
+"""The m x m matrix F[f] = U E V^T in balls, from which the density, the transforms and the correlations follow."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import factorial
+from typing import Any
+
+from flint import acb, acb_mat, arb, arb_mat, ctx
+
+from ..errors import InputError
+from ..pair import SpectrumPair
+from ..precision import MAX_LOST_BITS, PrecisionLoop, working_precision
+from ..spectrum import Spectrum
+from . import residues
+from .residues import Group
+
+MAX_RANK = 4000
+MAX_ENTRIES = 250_000
+_MEMORY_BITS = 2 * 10**9
+
+# jet(u, count) lists f_k = (-u)^k f^(k)(u) / k! for k < count.
+Jet = Callable[[Any, int], list[Any]]
+
+
+def exp_jet(u: Any, count: int) -> list[Any]:
+    jet = [(-u).exp()]
+    for k in range(1, count):
+        jet.append(jet[-1] * u / k)
+    return jet
+
+
+def psi_jet(u: Any, count: int) -> list[Any]:
+    """Of ψ(u) = exp(u) E1(u)."""
+    jet = [u.exp() * u.expint(1)]
+    for k in range(1, count):
+        jet.append((1 - u * jet[-1]) / k)
+    return jet
+
+
+def tier(bits: int) -> int:
+    """The precision at which constants are kept for work at `bits`: a few sizes serve every request."""
+    kept = 256
+    while kept < bits + 16:
+        kept += kept // 2
+    return kept
+
+
+class Kernel:
+    def __init__(self, pair: SpectrumPair) -> None:
+        self.pair, self.m = pair, pair.m
+        self.short, self.long = pair.by_rank
+        entries = self.short.rank * self.long.rank
+        if self.long.rank > MAX_RANK or entries > MAX_ENTRIES:
+            raise InputError(
+                f"a {pair.lam.rank}x{pair.gamma.rank} model is too large for exact values (the limits are "
+                f"p*n <= {MAX_ENTRIES} and max(p, n) <= {MAX_RANK}); use limit() for the asymptotic law"
+            )
+        self.loop = PrecisionLoop(min(MAX_LOST_BITS, _MEMORY_BITS // entries))
+        self._exact_groups = lru_cache(maxsize=2)(self._groups_of)
+        self._groups = lru_cache(maxsize=2)(self._groups_at)
+        self._weights = lru_cache(maxsize=2)(self._weights_at)
+
+    def _groups_of(self, spectrum: Spectrum) -> list[Group]:
+        assert spectrum.rationals is not None
+        return residues.groups(spectrum.rationals, spectrum.multiplicities, spectrum.elementary(self.m - 1))
+
+    def _ball_groups(self, spectrum: Spectrum) -> list[Group]:
+        if spectrum.rationals is None:
+            return residues.groups(spectrum.balls(), spectrum.multiplicities, spectrum.elementary_balls(self.m - 1))
+        exact = self._exact_groups(spectrum)
+        return [Group(arb(value), [[arb(weight) for weight in row] for row in rows]) for value, rows in exact]
+
+    def _groups_at(self, bits: int) -> tuple[list[Group], list[Group]]:
+        with working_precision(bits):
+            return self._ball_groups(self.short), self._ball_groups(self.long)
+
+    def groups(self) -> tuple[list[Group], list[Group]]:
+        return self._groups(tier(ctx.prec))
+
+    def _weights_at(self, bits: int) -> tuple[arb_mat, arb_mat]:
+        """U and V^T."""
+        left, right = (arb_mat([row for group in side for row in group.weights]) for side in self._groups(bits))
+        return left.transpose(), right
+
+    def matrices(self, jet: Jet, x: Any, order: int) -> list[Any]:
+        """F[f], F[θf], ..., F[θ^order f] at x, with θ = u d/du."""
+        left, right = self.groups()
+        tables: list[list[list[Any]]] = [[] for _ in range(order + 1)]
+        for a in left:
+            height, over_a = len(a.weights), x / a.value
+            bands: list[list[list[Any]]] = [[[] for _ in range(height)] for _ in tables]
+            for b in right:
+                width = len(b.weights)
+                f = jet(over_a / b.value, height + width - 1 + order)
+                if height == width == 1 and not order:
+                    bands[0][0].append(f[0])
+                    continue
+                block = residues.table_block(f, height + order, width)
+                for band in bands:
+                    for row, part in zip(band, block):
+                        row += part
+                    # θ acts on the y-series as -(1-y) d/dy.
+                    block = [
+                        [r * here - (r + 1) * after for here, after in zip(block[r], block[r + 1])]
+                        for r in range(len(block) - 1)
+                    ]
+            for table, band in zip(tables, bands):
+                table += band
+        u, v = self._weights(tier(ctx.prec))
+        if isinstance(x, acb):
+            return [acb_mat(u) * (acb_mat(table) * acb_mat(v)) for table in tables]
+        return [u * (arb_mat(table) * v) for table in tables]
+
+    def above(self, x: arb, slope: bool) -> list[arb_mat]:
+        """K(x), for which E t^(number of eigenvalues above x) = det(1 + (t-1) K); and K'(x) if asked for."""
+        f = self.matrices(exp_jet, x, int(slope))
+        scale, index = diagonal([factorial(l) / (-x) ** l for l in range(self.m)]), diagonal(list(range(self.m)))
+        return [scale * f[0], scale * (f[1] - index * f[0]) / x] if slope else [scale * f[0]]
+
+
+def diagonal(entries: list[Any]) -> arb_mat:
+    matrix = arb_mat(len(entries), len(entries))
+    for i, entry in enumerate(entries):
+        matrix[i, i] = entry
+    return matrix

@@ -1,0 +1,98 @@
+"""The residue sum, written once over any field. SymPy and the ball evaluators both read it from here.
+
+With weights U of Λ and V of Γ, and a table E of f(x / (Λ Γ)), every quantity comes from F[f] = U E V^T.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import factorial, prod
+from typing import Any, NamedTuple
+
+from ..polynomials import product, without
+
+
+class Group(NamedTuple):
+    """One distinct eigenvalue. weights[r][l] is U_{l,(g,r)}, for r below the multiplicity and l < m."""
+
+    value: Any
+    weights: list[list[Any]]
+
+
+def groups(
+    values: Sequence[Any], multiplicities: Sequence[int], e: Sequence[Any], tidy: Callable[[Any], Any] = lambda t: t
+) -> list[Group]:
+    """The weights of one spectrum, from its distinct values and e_0 .. e_(m-1)."""
+    result = []
+    for g, (value, count) in enumerate(zip(values, multiplicities)):
+        others = [pair for h, pair in enumerate(zip(values, multiplicities)) if h != g]
+        gaps = prod(((value - other) ** times if times > 1 else value - other for other, times in others), start=e[0])
+        # d is the Taylor series of the other poles' factor at this pole, and s of its logarithmic derivative.
+        d = [value ** sum(times for _, times in others) / gaps]
+        s = [sum(times * (other / (other - value)) ** k for other, times in others) for k in range(1, count)]
+        for r in range(1, count):
+            d.append(sum(a * b for a, b in zip(s, reversed(d))) / r)
+        fewer = [e]
+        for _ in range(count):
+            fewer.append([tidy(term) for term in without(fewer[-1], value)])
+        if count == 1:
+            weights = [[d[0] * term for term in fewer[1]]]
+        else:
+            columns = [product(d, [row[l] for row in fewer[1:]], count)[::-1] for l in range(len(e))]
+            weights = [list(row) for row in zip(*columns)]
+        result.append(Group(value, weights))
+    return result
+
+
+def table_block(jet: Sequence[Any], rows: int, columns: int) -> list[list[Any]]:
+    """The coefficients of y^r z^q in f(u (1-y)(1-z)), from the jet f_k = (-u)^k f^(k)(u) / k!."""
+    result, column = [jet[:rows]], jet
+    for q in range(columns - 1):
+        column = [((r + 1) * column[r + 1] + (q - r) * column[r]) / (q + 1) for r in range(len(column) - 1)]
+        result.append(column[:rows])
+    return [list(row) for row in zip(*result)]
+
+
+def counting_terms(left: Sequence[Group], right: Sequence[Group]) -> Iterator[tuple[Any, list[Any]]]:
+    """N(x), the mean number of eigenvalues above x, as the sum of exp(-rate x) x^(1-m) polynomial(x).
+
+    Yields the rate and the coefficients of the polynomial, one pair for each pair of groups.
+    """
+    m = len(left[0].weights[0])
+    signed = [(-1) ** l * factorial(l) for l in range(m)]
+    for a in left:
+        scaled = [[weight * factor for weight, factor in zip(row, signed)] for row in a.weights]
+        for b in right:
+            rate = 1 / (a.value * b.value)
+            if len(scaled) == len(b.weights) == 1:
+                yield rate, [u * v for u, v in zip(scaled[0], b.weights[0])][::-1]
+            else:
+                yield rate, _repeated_pole(scaled, b.weights, rate)
+
+
+def _repeated_pole(left: list[list[Any]], right: list[list[Any]], rate: Any) -> list[Any]:
+    m, length, one = len(left[0]), len(left) + len(right) - 1, rate**0
+    powers, reciprocals = [one], [one]
+    for k in range(1, length):
+        powers.append(powers[-1] * rate)
+        reciprocals.append(reciprocals[-1] / k)
+    factorials = [1 / reciprocal for reciprocal in reciprocals]
+    total = [one * 0] * (m - 1 + length)
+    for l in range(m):
+        # Each side applies a polynomial in θ = u d/du to exp(-u). On the Taylor series of exp(-u) these act as
+        # eigenvalues, which multiply; a product with exp(±t) passes between weights and eigenvalues.
+        first, second = ([row[l] * c for row, c in zip(side, reciprocals)] for side in (left, right))
+        if len(first) == 1 or len(second) == 1:
+            in_u = product(first, second, length)
+        else:
+            falling = [-c if k % 2 else c for k, c in enumerate(reciprocals)]
+            eigenvalues = zip(product(first, falling, length), product(second, falling, length), factorials)
+            both = [(-a if k % 2 else a) * b * c for k, (a, b, c) in enumerate(eigenvalues)]
+            in_u = product(both, reciprocals, length)
+        for k, coefficient in enumerate(in_u):
+            total[m - 1 - l + k] += coefficient * powers[k]
+    return total
+
+
+def density_polynomial(rate: Any, counting: Sequence[Any], m: int) -> list[Any]:
+    """The term of -N'(x), as exp(-rate x) x^-m polynomial(x), that comes from one term of `counting_terms`."""
+    zero = counting[0] * 0
+    return [rate * lower + (m - 1 - k) * same for k, (lower, same) in enumerate(zip([zero, *counting], [*counting, zero]))]

@@ -1,0 +1,42 @@
+"""Capacity, the Stieltjes transform and the generating function: the kernel of ψ(u) = exp(u) E1(u)."""
+
+from math import factorial
+from typing import Any
+
+from flint import arb, fmpq
+
+from ..exact import ComplexRational
+from ..precision import Goal
+from .kernel import Kernel, psi_jet
+
+
+class ComplexTransforms:
+    proved = True
+
+    def __init__(self, kernel: Kernel) -> None:
+        self._kernel, self._p = kernel, kernel.pair.p
+
+    def capacity(self, snr: fmpq, goal: Goal) -> arb:
+        def formula() -> arb:
+            (f,) = self._kernel.matrices(psi_jet, 1 / arb(snr), 0)
+            return sum(factorial(l) * arb(snr) ** l * f[l, l] for l in range(self._kernel.m))
+
+        return self._kernel.loop(formula, goal, "capacity", snr)
+
+    def _brackets(self, z: Any) -> list[Any]:
+        f, theta_f = self._kernel.matrices(psi_jet, -z, 1)
+        return [(-1) ** l * factorial(l) * (l * f[l, l] - theta_f[l, l]) for l in range(self._kernel.m)]
+
+    def stieltjes(self, z: ComplexRational, goal: Goal) -> Any:
+        def formula() -> Any:
+            at = z.ball()
+            return (self._p - sum(b / at**l for l, b in enumerate(self._brackets(at)))) / (self._p * at)
+
+        return self._kernel.loop(formula, goal, "stieltjes", abs(z.real) + abs(z.imag))
+
+    def generating(self, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> Any:
+        def formula() -> Any:
+            z, t, p = x0.ball(), x1.ball(), self._p
+            return (t**p + (z - t) * sum(b * t ** (p - 1 - l) for l, b in enumerate(self._brackets(z)))) / z**p
+
+        return self._kernel.loop(formula, goal, "generating", abs(x0.real) + abs(x0.imag))
