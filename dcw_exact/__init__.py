@@ -1,0 +1,50 @@
+"""Eigenvalue laws of the doubly correlated Wishart model, to any number of digits."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .correlation import constant_correlation, exponential_correlation
+from .errors import AccuracyError, InputError, InputWarning
+from .model import Wishart
+from .parallel import sweep
+
+if TYPE_CHECKING:
+    from .checking.harness import assert_matches, check
+    from .plotting import plot
+    from .symbolic.general import general_expr
+    from .symbolic.variables import x
+
+__version__ = "0.1.0"
+__all__ = [
+    "AccuracyError",
+    "InputError",
+    "InputWarning",
+    "Wishart",
+    "assert_matches",
+    "check",
+    "constant_correlation",
+    "exponential_correlation",
+    "general_expr",
+    "plot",
+    "sweep",
+    "x",
+]
+
+# Loaded on first use, so that numeric work does not pay for SymPy.
+_LAZY = {
+    "assert_matches": ".checking.harness",
+    "check": ".checking.harness",
+    "general_expr": ".symbolic.general",
+    "plot": ".plotting",
+    "x": ".symbolic.variables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -40,7 +40,7 @@ class AlgebraicSpectrum(Spectrum):
     """`scale` times the roots of `charpoly`, none of which is negative."""
 
     def __init__(self, charpoly: fmpq_poly, groups: list[tuple[Eigenvalue, int]], scale: fmpq) -> None:
-        self._charpoly, self.groups, self.scale = charpoly, groups, scale
+        self.charpoly, self.groups, self.scale = charpoly, groups, scale
         self.size = charpoly.degree()
         self.multiplicities = tuple(count for _, count in groups)
 
@@ -48,11 +48,14 @@ class AlgebraicSpectrum(Spectrum):
         return [enclose(value, ctx.prec) * self.scale for value, _ in self.groups]
 
     def elementary(self, top: int) -> list[fmpq]:
-        known = [self._charpoly[self.size - l] * (-self.scale) ** l for l in range(min(top, self.size) + 1)]
+        known = [self.charpoly[self.size - l] * (-self.scale) ** l for l in range(min(top, self.size) + 1)]
         return known + [fmpq(0)] * (top - self.size)
 
     def scaled(self, factor: fmpq) -> "AlgebraicSpectrum":
-        return AlgebraicSpectrum(self._charpoly, self.groups, self.scale * factor)
+        return AlgebraicSpectrum(self.charpoly, self.groups, self.scale * factor)
+
+    def without_zeros(self) -> "AlgebraicSpectrum":
+        return AlgebraicSpectrum(self.charpoly.right_shift(self.size - self.rank), self.groups, self.scale)
 
     def labels(self) -> list[str]:
         with working_precision(128):

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -14,7 +13,7 @@ from flint import arb, fmpq
 from .errors import InputError, shown, warn
 from .exact import Point, looks_typed, point, to_fraction
 from .law import Law, Quantity
-from .parallel import map_items
+from .parallel import Workers, map_items
 from .precision import Goal, refine, working_precision
 from .quantile import quantile
 from .results import Request
@@ -47,7 +46,7 @@ class Evaluated:
         at_point: Callable[..., Any],
         arguments: dict[str, Any],
         digits: int | None,
-        executor: Executor | None,
+        executor: Workers,
         read: Callable[[Any, str], Any] = point,
     ) -> Any:
         """at_point(request, *point) over the broadcast arguments: a scalar, an ndarray, or a list for lists."""
@@ -64,7 +63,7 @@ class Evaluated:
                 self._warn_of_typed_float(next(typed, None), "argument")
         if not shape and executor is None:
             return at_point(request, *points[0])
-        values = map_items(partial(_apply, at_point, request), points, executor, "points")
+        values = list(map_items(partial(_apply, at_point, request), points, executor, "points"))
         array = np.array(values, dtype=None if digits is None else object).reshape(shape)
         if not shape:
             return values[0]
@@ -104,9 +103,6 @@ class Distribution(Evaluated, ABC):
         super().__init__()
         self._laws: dict[str | None, Law] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_laws": {}, "_warned": set()}
-
     @abstractmethod
     def _build_law(self, method: str | None) -> Law: ...
 
@@ -122,49 +118,49 @@ class Distribution(Evaluated, ABC):
         """The probability of the eigenvalue 0."""
         return to_fraction(self._law().atom)
 
-    def pdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Executor | None = None) -> Any:
+    def pdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
         """The density, without the atom at 0."""
         return self._evaluate(_pdf, {"x": x}, digits, method, executor)
 
     def logpdf(
-        self, x: Any, digits: int | None = None, method: str | None = None, executor: Executor | None = None
+        self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None
     ) -> Any:
         """The natural logarithm of the density, finite far below float range."""
         return self._evaluate(_logpdf, {"x": x}, digits, method, executor)
 
-    def cdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Executor | None = None) -> Any:
+    def cdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
         """P(eigenvalue <= x), the atom included."""
         return self._evaluate(_cdf, {"x": x}, digits, method, executor)
 
-    def sf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Executor | None = None) -> Any:
+    def sf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
         """P(eigenvalue > x)."""
         return self._evaluate(_sf, {"x": x}, digits, method, executor)
 
-    def ppf(self, q: Any, digits: int | None = None, method: str | None = None, executor: Executor | None = None) -> Any:
+    def ppf(self, q: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
         """The smallest x with cdf(x) >= q; nan outside [0, 1]."""
         return self._evaluate(_ppf, {"q": q}, digits, method, executor)
 
-    def isf(self, q: Any, digits: int | None = None, method: str | None = None, executor: Executor | None = None) -> Any:
+    def isf(self, q: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
         """The smallest x with sf(x) <= q; nan outside [0, 1]."""
         return self._evaluate(_isf, {"q": q}, digits, method, executor)
 
     # The names that scipy.stats.make_distribution looks for.
     ccdf, icdf, iccdf = sf, ppf, isf
 
-    def interpolant(self, lo: Any, hi: Any, rtol: float = 1e-12, executor: Executor | None = None) -> "Interpolant":
+    def interpolant(self, lo: Any, hi: Any, rtol: float = 1e-12, executor: Workers = None) -> "Interpolant":
         """A fast vectorised float64 `pdf` on [lo, hi], checked against exact values to the relative error rtol."""
         from .interpolant import fit
 
         return fit(partial(self._fit_values, executor), lo, hi, rtol)
 
-    def _fit_values(self, executor: Executor | None, x: Sequence[float]) -> list[Any]:
-        return map_items(self._fit_value, x, executor, "interpolant")
+    def _fit_values(self, executor: Workers, x: Sequence[float]) -> list[Any]:
+        return list(map_items(self._fit_value, x, executor, "interpolant"))
 
     def _fit_value(self, x: float) -> Any:
         return self._at(_pdf, None, Request(14), point(x, "x"))
 
     def _evaluate(
-        self, rule: "_Rule", argument: dict[str, Any], digits: int | None, method: str | None, executor: Executor | None
+        self, rule: "_Rule", argument: dict[str, Any], digits: int | None, method: str | None, executor: Workers
     ) -> Any:
         self._law(method)
         return self._over(partial(self._at, rule, method), argument, digits, executor)
@@ -205,7 +201,7 @@ def _logpdf(law: Law, x: Point, goal: Goal) -> arb | float:
 
 def _mass(law: Law, quantity: Quantity, x: Point, goal: Goal) -> arb:
     if isinstance(x, float) or x <= 0:
-        lower = fmpq(0) if x < 0 else law.atom if x == 0 else fmpq(1)
+        lower = fmpq(int(x > 0)) if x else law.atom
         return rational_ball(1 - lower if quantity == "sf" else lower, goal)
     if quantity == "sf" or not law.atom:
         return law.ball(quantity, x, goal)

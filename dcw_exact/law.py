@@ -28,6 +28,6 @@ class Law(ABC):
     def pdf_at_zero(self, goal: Goal) -> arb | float:
         """The limit of the density from the right, which may be the float inf."""
 
-    def support_end(self, upper: bool, goal: Goal) -> arb | float:
-        """Where the continuous part begins or ends."""
-        return float("inf") if upper else arb(0)
+    def plateau(self, above: fmpq, goal: Goal) -> arb | float | None:
+        """The quantile for sf = above, if sf is constant there; that is, at the ends of the support and in its gaps."""
+        return float("inf") if above == 0 else arb(0) if above == 1 - self.atom else None

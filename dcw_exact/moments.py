@@ -4,7 +4,7 @@ Everything is a function of the elementary symmetric functions, so it is rationa
 """
 
 from collections.abc import Callable, Sequence
-from math import factorial, prod
+from math import comb, factorial, prod
 from typing import Any
 
 MAX_ORDER = 500
@@ -67,13 +67,24 @@ def _weight(shape: Shape, k: int, beta: int, one: Any) -> Any:
     return whole * column * v(a - 1) * u(b - 1) * u(a - b) / v(a - b)
 
 
-def trace_moment(
-    e_lam: Sequence[Any], e_gamma: Sequence[Any], k: int, beta: int, tidy: Callable[[Any], Any] = lambda term: term
+def moment(
+    e_lam: Sequence[Any],
+    e_gamma: Sequence[Any],
+    p: int,
+    k: int,
+    beta: int,
+    central: bool,
+    tidy: Callable[[Any], Any] = lambda term: term,
 ) -> Any:
-    """E tr (W W†)^k for k >= 1, from e_0 .. e_k of the two spectra."""
+    """E x^k or E (x - mean)^k of one of the p eigenvalues, from e_0 .. e_k of the two spectra."""
+    one = e_lam[0]
     left, right = (_jack_polynomials(e, k, beta, tidy) for e in (e_lam, e_gamma))
-    shapes = [shape for shape in left if shape in right and shape[0] + shape[1] + max(shape[2] - 2, 0) == k]
-    return sum(_weight(shape, k, beta, e_lam[0]) * left[shape] * right[shape] for shape in shapes)
+    raw = [one] + [0 * one] * k
+    for shape in filter(right.__contains__, left):
+        boxes = shape[0] + shape[1] + max(shape[2] - 2, 0)
+        if central or boxes == k:
+            raw[boxes] += _weight(shape, boxes, beta, one) * left[shape] * right[shape] / p
+    return sum(comb(k, j) * raw[j] * (-raw[1]) ** (k - j) for j in range(k + 1)) if central and k else raw[k]
 
 
 def charpoly_coefficients(e_lam: Sequence[Any], e_gamma: Sequence[Any]) -> list[Any]:

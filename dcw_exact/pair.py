@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
+from .errors import InputError
 from .spectrum import Spectrum
 
 
@@ -18,6 +19,17 @@ class SpectrumPair:
     def p(self) -> int:
         """The number of eigenvalues of W W†."""
         return self.lam.size
+
+    @property
+    def has_symbols(self) -> bool:
+        return bool(self.lam.symbols or self.gamma.symbols)
+
+    def require_numbers(self) -> None:
+        if self.has_symbols:
+            raise InputError(
+                "this model has symbolic eigenvalues, so it gives formulas only: use expr() or lambdify(), "
+                "or build it from rational numbers or with from_matrices"
+            )
 
     @cached_property
     def m(self) -> int:

@@ -15,10 +15,10 @@ _SEARCH_BITS = 24
 def quantile(law: Law, above: fmpq, goal: Goal) -> arb | float:
     """The smallest x with sf(x) <= above, for 0 <= above <= 1."""
     below = 1 - law.atom - above
-    if above == 0:
-        return law.support_end(True, goal)
-    if below <= 0:
-        return arb(0) if law.atom else law.support_end(False, goal)
+    if below <= 0 and law.atom:
+        return arb(0)
+    if (end := law.plateau(above, goal)) is not None:
+        return end
     return _Search(law, "below", below).run(goal) if below < above else _Search(law, "sf", above).run(goal)
 
 

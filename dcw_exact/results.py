@@ -32,7 +32,7 @@ class Real(mpmath.mpf):
         return format(Decimal(str(self)), spec) if spec else str(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _real, (self._mpf_, self.digits)
+        return _real, (tuple(map(int, self._mpf_)), self.digits)
 
 
 class Complex(mpmath.mpc):
@@ -56,18 +56,23 @@ class Complex(mpmath.mpc):
         return f"mpc(real='{self.real}', imag='{self.imag}')"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _complex, (self._mpc_, self.digits)
+        return _complex, (tuple(tuple(map(int, part)) for part in self._mpc_), self.digits)
 
 
+def _native(parts: tuple[Any, ...]) -> tuple[Any, ...]:
+    return parts[0], MPZ(parts[1]), parts[2], parts[3]
+
+
+# Pickles name these two functions, so their names and arguments stay as they are.
 def _real(parts: tuple[Any, ...], digits: int) -> Real:
     number = object.__new__(Real)
-    number._mpf_, number.digits = parts, digits
+    number._mpf_, number.digits = _native(parts), digits
     return number
 
 
 def _complex(parts: tuple[Any, ...], digits: int) -> Complex:
     number = object.__new__(Complex)
-    number._mpc_, number.digits = parts, digits
+    number._mpc_, number.digits = tuple(map(_native, parts)), digits
     return number
 
 

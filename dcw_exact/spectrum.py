@@ -25,7 +25,8 @@ class Spectrum(ABC):
     multiplicities: tuple[int, ...]
     # The distinct positive values, if all are rational.
     rationals: tuple[fmpq, ...] | None = None
-    has_symbols = False
+    # The distinct non-zero values as SymPy expressions, if they were given that way.
+    symbols: tuple[Any, ...] = ()
 
     @cached_property
     def rank(self) -> int:
@@ -51,6 +52,9 @@ class Spectrum(ABC):
     def scaled(self, factor: fmpq) -> "Spectrum": ...
 
     @abstractmethod
+    def without_zeros(self) -> "Spectrum": ...
+
+    @abstractmethod
     def labels(self) -> list[str]:
         """The distinct positive values as text."""
 
@@ -64,6 +68,11 @@ class Spectrum(ABC):
     def texts(self) -> list[str]:
         """All the eigenvalues as text."""
         return ["0"] * (self.size - self.rank) + self.repeated(self.labels())
+
+    def summary(self) -> str:
+        """The eigenvalues as a Python list, abridged if it is long."""
+        texts = [text if self.symbols or text.isdigit() else repr(text) for text in self.texts()]
+        return f"[{', '.join(texts if len(texts) <= 12 else [*texts[:3], f'...{len(texts) - 6} more...', *texts[-3:]])}]"
 
     @cached_property
     def logs(self) -> np.ndarray:
@@ -92,6 +101,8 @@ class RationalSpectrum(Spectrum):
         for i, number in enumerate(exact):
             if number < 0:
                 raise InputError(f"{name}[{i}] = {shown(values[i])} is negative; a covariance has no such eigenvalue")
+        if not any(exact):
+            raise InputError(f"{name} is all zeros; it needs at least one positive eigenvalue")
         return cls(Counter(exact))
 
     def balls(self) -> list[arb]:
@@ -106,6 +117,9 @@ class RationalSpectrum(Spectrum):
     def scaled(self, factor: fmpq) -> "RationalSpectrum":
         counts = {value * factor: count for value, count in zip(self.rationals, self.multiplicities)}
         return RationalSpectrum({fmpq(0): self.size - self.rank, **counts})
+
+    def without_zeros(self) -> "RationalSpectrum":
+        return RationalSpectrum(dict(zip(self.rationals, self.multiplicities)))
 
     def labels(self) -> list[str]:
         return [to_text(value) for value in self.rationals]

@@ -32,12 +32,12 @@ class RealLaw(Law):
 class CheckLaw(RealLaw):
     """A route that gives only the density at x > 0, and its three terms, as a check on the default one."""
 
-    def __init__(self, pair: SpectrumPair, default: RealLaw) -> None:
+    def __init__(self, pair: SpectrumPair, default: Law) -> None:
         super().__init__(pair)
         self._default = default
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
-        return self._default._finite_pdf_at_zero(goal)
+        return self._default.pdf_at_zero(goal)
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         if quantity != "pdf":

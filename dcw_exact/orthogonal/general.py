@@ -43,14 +43,19 @@ class GeneralLaw(RealLaw):
         at, tilts, p = (x / self.unit()).log(), convolution.plan.window.tilts, self.pair.p
         measure, defect = convolution.eigenvalues, convolution.defect
         tilt = measure.best_tilt(tilts, log_x)
-        # The identity includes U_m, which the density leaves out and whose terms are larger by 1/x at the hard edge.
-        share = arb(min(log_x - self.windows.log_smallest, 0)).exp()
-        error = defect.integrate("density", at, defect.best_tilt(tilts, log_x)) * share / p
         if quantity == "pdf":
-            return measure.integrate("density", at, tilt) / (p * x), error / x
-        tail = measure.integrate("tail", at, tilt, abs(tilt))
-        above, below = (tail, self.pair.m - tail) if tilt > 0 else (self.pair.m + tail, -tail)
-        return (above if quantity == "sf" else below) / p, error / max(abs(tilt), 1)
+            value = measure.integrate("density", at, tilt)
+        else:
+            value = measure.integrate("tail", at, tilt, abs(tilt))
+        if tilt > 0:
+            error = defect.integrate("density", at, tilt) / (1 if quantity == "pdf" else max(tilt, 1))
+        else:
+            # A negative tilt would pick up the defect below the window, so Z(z, z) - 1 stands in for it.
+            error = value * defect.integrate("resolvent", at.max(self.windows.log_smallest), 0.5, 0.5)
+        if quantity == "pdf":
+            return value / (p * x), error / (p * x)
+        above, below = (value, self.pair.m - value) if tilt > 0 else (self.pair.m + value, -value)
+        return (above if quantity == "sf" else below) / p, error / p
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
         return self._edge.ball("pdf", fmpq(0), goal)

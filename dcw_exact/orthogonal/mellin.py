@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, arb_poly
 
 from ..precision import log2, working_precision
 from .plan import Plan
@@ -14,6 +14,7 @@ from .plan import Plan
 #   density: x δ(x - λ), 1;   tail: [λ > x] or -[λ < x], 1/s;
 #   resolvent: λ/(x + λ) or -x/(x + λ), π/sin(πs);   logarithm: log(1 + λ/x), π/(s sin(πs)).
 Kernel = Literal["density", "tail", "resolvent", "logarithm"]
+_LN2 = math.log(2)
 
 
 class Measure:
@@ -21,21 +22,25 @@ class Measure:
 
     def __init__(self, values: list[arb], first: int, plan: Plan) -> None:
         self._values, self._first, self._plan = values, first, plan
-        self._sizes: dict[float, float] = {}
+        self._noise: dict[float, float] = {}
         self._series: dict[tuple[Kernel, float], tuple[acb_poly, int]] = {}
-        self._logs: np.ndarray | None = None
 
     def best_tilt(self, tilts: Sequence[float], log_x: float) -> float:
-        """The real part of s at which the inversion integral is smallest, and so cancels least."""
-        step = self._plan.step
-        if self._logs is None:
-            with working_precision(64):
-                self._logs = np.array([log2(value) for value in self._values]) * math.log(2)
+        """The real part of s at which the inversion integral has the least error."""
         for tilt in tilts:
-            if tilt not in self._sizes:
-                tilted = self._logs + tilt * step * (self._first + np.arange(len(self._logs)))
-                self._sizes[tilt] = float(np.logaddexp.reduce(tilted)) - step * tilt**2 / 2
-        return min(tilts, key=lambda tilt: self._sizes[tilt] - tilt * log_x)
+            if tilt not in self._noise:
+                self._noise[tilt] = self._log_noise(tilt)
+        return min(tilts, key=lambda tilt: self._noise[tilt] - tilt * log_x)
+
+    def _log_noise(self, tilt: float) -> float:
+        """The rounding in M(s) on this line, and what is left of M(s) at the edge of the band."""
+        step = self._plan.step
+        frequency = math.pi / step - 1
+        with working_precision(self._plan.sum_bits):
+            size = log2(arb_poly([abs(value) for value in self._values])((arb(step) * tilt).exp()))
+            edge = log2(arb_poly(self._values)((acb(tilt, frequency) * step).exp().mid()).mid())
+        noise = np.logaddexp(size * _LN2 - self._plan.nats - 12, edge * _LN2 + step * frequency**2 / 2)
+        return float(noise) + step * tilt * (self._first - tilt / 2)
 
     def _fourier_series(self, kernel: Kernel, tilt: float, pole_distance: float) -> tuple[acb_poly, int]:
         plan, step = self._plan, arb(self._plan.step)

@@ -11,7 +11,7 @@ import numpy as np
 from ..spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
-TUNE = dict(T=1.0, xi=1.0, eta=1.0, q=1.0, tb=1.0, jb=1.0, hi=1.0, mar=1.0, tap=1.0, fb=1.0, pn=1.0, sb=1.0)
+TUNE = dict(ef=0.5,T=1.0, xi=1.0, eta=1.0, q=1.0, tb=1.0, jb=1.0, hi=1.0, mar=1.0, tap=1.0, fb=1.0, pn=1.0, sb=1.0)
 
 
 class Window(NamedTuple):
@@ -23,13 +23,20 @@ class Window(NamedTuple):
     complete: bool
 
 
-def _bandwidth(shape: float, nats: float) -> float:
-    """The t at which |Γ(shape + it)| has fallen by exp(-nats), by Stirling's formula."""
-    t = nats + math.sqrt(2 * shape * nats)
-    for _ in range(20):
-        angle = math.atan2(t, shape)
-        t -= (t * angle - (shape - 0.5) * math.log(math.hypot(1, t / shape)) - nats) / angle
-    return t
+def _effective_rank(spectrum: Spectrum) -> float:
+    """Between the rank and the number of eigenvalues that carry the trace."""
+    values = np.exp(spectrum.logs - spectrum.logs[-1])
+    return float(TUNE["ef"] * spectrum.rank + (1 - TUNE["ef"]) * values.sum() ** 2 / (values**2).sum())
+
+
+def _bandwidth(p: float, n: float, tilt: float, nats: float) -> float:
+    """The t at which the Mellin transform at tilt + it has fallen by exp(-nats), for flat spectra.
+
+    It falls at the rate arg x, where x is the saddle point of x^s times the Laguerre kernel.
+    """
+    t = np.linspace(0, 2 * math.sqrt(p * n) + 2 * nats + 2 * math.sqrt((p + n + tilt) * nats), 400)
+    rate = np.angle(p + n + np.sqrt(4 * p * n + (tilt + 1j * t) ** 2 + 0j))
+    return float(np.interp(nats, np.cumsum(rate) * t[1], t))
 
 
 def _largest_trace(logs: np.ndarray, tilt: float, nats: float) -> float:
@@ -48,7 +55,9 @@ class Plan:
         self.m = m = min(p, n)
         logs = table.logs - table.logs[-1]
         low_tilt, high_tilt = min(window.tilts), max(*window.tilts, 0)
-        bandwidth = TUNE["T"] * _bandwidth(n / 2 + p + high_tilt, nats)
+        sizes = _effective_rank(psi), _effective_rank(table)
+        central = _bandwidth(*sizes, 0, nats)
+        bandwidth = TUNE["T"] * max(central, _bandwidth(*sizes, high_tilt, nats))
         self.step = float(np.float32(math.pi / bandwidth))
 
         log_top = _largest_trace(logs, high_tilt + 2, TUNE["hi"] * (nats + p))
@@ -56,8 +65,9 @@ class Plan:
         if window.complete:
             # The traces below R have a mass of about (R/2)^n / (n! Π Γ).
             log_bottom = min(log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n)
-        reach = math.sqrt(2 * nats) * TUNE["tap"]
-        self.taper_width = reach / (0.9 * bandwidth)
+        # At the edge of the band the cut-off meets the jump, whose spectrum grows like a power of degree p.
+        reach = math.sqrt(2 * (nats + TUNE["tap"] * sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
+        self.taper_width = reach / bandwidth
         self.taper_centre = log_bottom - reach * self.taper_width
         lowest = self.taper_centre - reach * self.taper_width
         self.traces = range(math.floor(lowest / self.step), math.ceil(log_top / self.step) + 1)
@@ -70,7 +80,7 @@ class Plan:
         self.inner_nodes = math.ceil(TUNE["q"] * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         self.grading = max(self.stretch, math.exp(min(math.log(typical / 4) - window.log_low, 700)), high_tilt / 4, 1)
         span = math.log1p(self.grading)
-        self.eigenvalue_nodes = 4 + math.ceil(TUNE["eta"] * (span + 1) * _bandwidth(n / 2 + p, nats) / 4)
+        self.eigenvalue_nodes = 4 + math.ceil(TUNE["eta"] * (span + 1) * central / 4)
 
         self.table_nats = TUNE["tb"] * (nats + 2 * m + 8)
         self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
@@ -79,7 +89,7 @@ class Plan:
         amplification = math.pi * bandwidth / 2
         self.sum_bits = self.table_bits + math.ceil(TUNE["sb"] * amplification * _BITS_PER_NAT)
         self.jump_bits = self.table_bits + math.ceil(TUNE["jb"] * (amplification - nats) * _BITS_PER_NAT)
-        margin = TUNE["mar"] * math.sqrt(2 * self.step * (nats + 2 * p))
+        margin = math.sqrt(2 * self.step * (amplification + TUNE["mar"] * (10+p)))
         self.first_ratio = -math.ceil(margin / self.step + high_tilt)
         self._upper_margin = margin + self.step * (m + 1 - min(low_tilt, 0))
         self._log_psi_condition = float(psi.logs[-1] - psi.logs[0])
@@ -88,6 +98,10 @@ class Plan:
         filter_nats = TUNE["fb"] * (math.pi * bandwidth / 2 + depth + 16)
         self.filter_bits = max(math.ceil(filter_nats * _BITS_PER_NAT), self.sum_bits)
         self.filter_reach = math.ceil(p + degree + math.sqrt(2 * filter_nats / self.step))
+
+    @property
+    def affordable(self) -> bool:
+        return True
 
     def last_ratio(self, log_v: float) -> int:
         """The grid index of ρ past which the jump at this v is negligible: the last branch point is below 4/(Λ v)."""

@@ -17,11 +17,12 @@ from flint import arb, fmpq
 
 from ..errors import AccuracyError, InputError
 from ..exact import ln
+from ..law import Law
 from ..pair import SpectrumPair
 from ..polynomials import elementary
 from ..precision import Goal, widened, working_precision
 from ..progress import tracked
-from .base import CheckLaw, RealLaw
+from .base import CheckLaw
 
 _MAX_RANK = 16
 _MAX_TABLE_DIGITS = 9
@@ -89,7 +90,7 @@ def _symmetric_weights(values: np.ndarray, top: int) -> tuple[np.ndarray, np.nda
 
 
 class QuadoscLaw(CheckLaw):
-    def __init__(self, pair: SpectrumPair, default: RealLaw) -> None:
+    def __init__(self, pair: SpectrumPair, default: Law) -> None:
         super().__init__(pair, default)
         self._lam, self._gamma = (np.repeat(side.relative(), side.multiplicities) for side in (pair.lam, pair.gamma))
         if pair.m > 1 and pair.by_rank[1].rank > _MAX_RANK:

@@ -11,12 +11,13 @@ from flint import arb, fmpq
 
 from ..errors import InputError
 from ..exact import ln
+from ..law import Law
 from ..pair import SpectrumPair
 from ..polynomials import elementary, without
 from ..precision import Goal, PrecisionLoop, converge
 from ..progress import tracked
 from ..quadrature import gauss_legendre
-from .base import CheckLaw, RealLaw
+from .base import CheckLaw
 
 _MAX_DISTINCT_PAIRS = 100
 
@@ -99,7 +100,7 @@ def is_twofold(pair: SpectrumPair) -> bool:
 
 
 class TwofoldLaw(CheckLaw):
-    def __init__(self, pair: SpectrumPair, default: RealLaw) -> None:
+    def __init__(self, pair: SpectrumPair, default: Law) -> None:
         if not is_twofold(pair):
             raise InputError(
                 "method='twofold' needs every non-zero eigenvalue of both spectra to occur exactly twice; the "

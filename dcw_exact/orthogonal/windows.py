@@ -24,7 +24,7 @@ class Windows:
         self._log_bulk = self.log_smallest - math.log(16)
         self.log_edge = min(float(short[0] + long[0]) - math.log(2), self._log_bulk)
         edge_power = (pair.excess + 1) / 2
-        self._lower_tilts = (-0.5, *(-tilt for tilt in _ladder(1, edge_power)))
+        self._lower_tilts = (-0.25, -0.5, *(-tilt for tilt in _ladder(1, edge_power)))
 
     def tail_exponent(self, log_x: float) -> float:
         """By Gaussian concentration, an eigenvalue exceeds x with a probability under exp(-this)."""
