@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq
+from flint import arb, fmpq
 
 from .errors import InputError
-from .spectrum import Spectrum
+from .precision import midpoint, working_precision
+from .spectrum import RationalSpectrum, Spectrum
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,20 @@ class SpectrumPair:
     def by_rank(self) -> tuple[Spectrum, Spectrum]:
         """The shorter spectrum and the longer. The non-zero eigenvalues do not care which is which."""
         return (self.lam, self.gamma) if self.lam.rank <= self.gamma.rank else (self.gamma, self.lam)
+
+    def unit(self) -> arb:
+        """max(Λ) max(Γ), the largest variance of an entry of W, at the ambient precision."""
+        return self.lam.balls()[-1] * self.gamma.balls()[-1]
+
+    def rounded(self, bits: int) -> "SpectrumPair":
+        """With each irrational eigenvalue replaced by a rational that is right to these bits."""
+        with working_precision(bits):
+            return SpectrumPair(*(
+                side if side.rationals is not None else RationalSpectrum(
+                    {fmpq(0): side.size - side.rank, **dict(zip(map(midpoint, side.balls()), side.multiplicities))}
+                )
+                for side in (self.lam, self.gamma)
+            ))
 
     @cached_property
     def log_smallest(self) -> float:

@@ -17,10 +17,6 @@ class RealLaw(Law):
     def __init__(self, pair: SpectrumPair) -> None:
         self.pair, self.atom, self.log_scale = pair, pair.atom, pair.log_mean
 
-    def unit(self) -> arb:
-        """max(Λ) max(Γ), in which the formulas measure x."""
-        return self.pair.lam.balls()[-1] * self.pair.gamma.balls()[-1]
-
     def pdf_at_zero(self, goal: Goal) -> arb | float:
         # The density goes like x^((excess - 1)/2).
         return self._finite_pdf_at_zero(goal) if self.pair.excess == 1 else arb(0) if self.pair.excess else math.inf

@@ -40,7 +40,7 @@ class GeneralLaw(RealLaw):
         return self.ladder.estimate(partial(self._read, quantity, x, log_x), window, goal)
 
     def _read(self, quantity: Quantity, x: fmpq, log_x: float, convolution: Convolution) -> tuple[arb, arb]:
-        at, tilts, p = (x / self.unit()).log(), convolution.plan.window.tilts, self.pair.p
+        at, tilts, p = (x / self.pair.unit()).log(), convolution.plan.window.tilts, self.pair.p
         measure, defect = convolution.eigenvalues, convolution.defect
         tilt = measure.best_tilt(tilts, log_x)
         if quantity == "pdf":

@@ -24,7 +24,7 @@ class OneRowLaw(RealLaw):
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
         def formula() -> arb:
             values = self._weights.balls()
-            return (values[-1] / values[0]).sqrt() / (2 * self.unit() * self.pair.p)
+            return (values[-1] / values[0]).sqrt() / (2 * self.pair.unit() * self.pair.p)
 
         return refine(formula, goal)[0]
 
@@ -40,7 +40,7 @@ class OneRowLaw(RealLaw):
         counts, rank = self._weights.multiplicities, self._weights.rank
         size = max(x.p.bit_length() - x.q.bit_length() - 1.44 * self.pair.log_largest, 0)
         with working_precision(math.ceil(1.45 * nats + size) + Parabola.guard_bits(nats, rank)):
-            y, balls, shift = x / self.unit(), self._weights.balls(), int(quantity != "below")
+            y, balls, shift = x / self.pair.unit(), self._weights.balls(), int(quantity != "below")
             values = [ball / balls[-1] for ball in balls[:-1]] + [arb(1)]
 
             def transform(u: acb) -> acb:

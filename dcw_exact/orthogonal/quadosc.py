@@ -105,10 +105,10 @@ class QuadoscLaw(CheckLaw):
         if not single and goal.digits > _MAX_TABLE_DIGITS + 1:
             raise _refusal(f"it gives at most {_MAX_TABLE_DIGITS} digits")
         with working_precision(64):
-            scaled = float(x / self.unit())
+            scaled = float(x / self.pair.unit())
         value, error = self._single(scaled) if single else self._tabulated(scaled, which)
         with working_precision(64):
-            ball = widened(arb(value), arb(error)) / (self.unit() * self.pair.p)
+            ball = widened(arb(value), arb(error)) / (self.pair.unit() * self.pair.p)
         if ball.rel_accuracy_bits() < goal.bits:
             digits = max(math.floor(math.log10(abs(value) / error + 1e-9)) - 1, 0)
             raise _refusal(f"its accuracy is absolute, and its estimate leaves {digits} digits here")

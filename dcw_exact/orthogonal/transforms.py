@@ -43,7 +43,7 @@ class RealTransforms:
     def _estimate(self, z: ComplexRational, formula: Callable[[_Argument], tuple[Any, Any]], goal: Goal) -> Any:
         log_size = ln(z.real**2 + z.imag**2) / 2 - self._law.pair.log_largest
         return self._law.ladder.estimate(
-            lambda convolution: formula(_Argument(z.ball() / self._law.unit(), log_size, convolution)),
+            lambda convolution: formula(_Argument(z.ball() / self._law.pair.unit(), log_size, convolution)),
             self._law.windows.around(min(log_size, 0)),
             goal,
         )
@@ -86,17 +86,14 @@ class ScalarTransforms:
     def __init__(self, pair: SpectrumPair) -> None:
         self._pair = pair
 
-    def _unit(self) -> arb:
-        return self._pair.lam.balls()[0] * self._pair.gamma.balls()[0]
-
     def _mean_ratio(self, x0: ComplexRational) -> Any:
         """E x0 / (x0 - λ)."""
-        root = (-x0.ball() / (2 * self._unit())).sqrt()
+        root = (-x0.ball() / (2 * self._pair.unit())).sqrt()
         return arb.pi().sqrt() * root * (root * root).exp() * root.erfc()
 
     def capacity(self, snr: fmpq, goal: Goal) -> arb:
         def formula() -> arb:
-            z = 1 / (snr * self._unit())
+            z = 1 / (snr * self._pair.unit())
             if not z > 2 * ctx.prec:
                 series = acb(z / 2).hypgeom([1, 1], [1.5, 2]).real
                 return arb.pi() * (z / 2).sqrt().erfi() - z * series - (2 * z).log() - arb.const_euler()

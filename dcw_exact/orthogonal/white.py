@@ -49,10 +49,10 @@ class WhiteLaw(RealLaw):
         self._even_mass, self._even_rest = _antiderivative(self._even - self._t1 * self._top_rest, fmpq(nu + 1), fmpq(1))
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
-        return self._loop(lambda: self._formula(quantity, x / self.unit()) / self.pair.p, goal, quantity, x)
+        return self._loop(lambda: self._formula(quantity, x / self.pair.unit()) / self.pair.p, goal, quantity, x)
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
-        return refine(lambda: self._top[0] * self._t0() / (self.unit() * self.pair.p), goal)[0]
+        return refine(lambda: self._top[0] * self._t0() / (self.pair.unit() * self.pair.p), goal)[0]
 
     def _total(self) -> arb:
         return 2 ** arb(self._s) * arb(self._s).gamma()
@@ -65,7 +65,7 @@ class WhiteLaw(RealLaw):
         lower, weight = 2**s * (x / 2).gamma_lower(s), x**s * (-x / 2).exp()
         if quantity == "pdf":
             both = weight * arb_poly(self._even)(x) + arb_poly(self._top)(x) * (t0 + t1 * lower)
-            return weight * both / (x * self.unit())
+            return weight * both / (x * self.pair.unit())
         rest = weight * (arb_poly(self._top_rest)(x) * (t0 + t1 * lower) + weight * arb_poly(self._even_rest)(x))
         if quantity == "below":
             return self._top_mass * lower * (t0 + t1 * lower / 2) + self._even_mass * x.gamma_lower(2 * s) + rest

@@ -23,18 +23,11 @@ Jet = Callable[[Any, int], list[Any]]
 
 
 def exp_jet(u: Any, count: int) -> list[Any]:
-    jet = [(-u).exp()]
-    for k in range(1, count):
-        jet.append(jet[-1] * u / k)
-    return jet
+    return residues.exp_jet((-u).exp(), u, count)
 
 
 def psi_jet(u: Any, count: int) -> list[Any]:
-    """Of ψ(u) = exp(u) E1(u)."""
-    jet = [u.exp() * u.expint(1)]
-    for k in range(1, count):
-        jet.append((1 - u * jet[-1]) / k)
-    return jet
+    return residues.psi_jet(u.exp() * u.expint(1), u, count)
 
 
 def tier(bits: int) -> int:

@@ -42,6 +42,22 @@ def groups(
     return result
 
 
+def exp_jet(value: Any, u: Any, count: int) -> list[Any]:
+    """f_k = (-u)^k f^(k)(u) / k! for k < count, from the value of f = exp(-u)."""
+    jet = [value]
+    for k in range(1, count):
+        jet.append(jet[-1] * u / k)
+    return jet
+
+
+def psi_jet(value: Any, u: Any, count: int) -> list[Any]:
+    """The same from the value of ψ(u) = exp(u) E1(u)."""
+    jet = [value]
+    for k in range(1, count):
+        jet.append((1 - u * jet[-1]) / k)
+    return jet
+
+
 def table_block(jet: Sequence[Any], rows: int, columns: int) -> list[list[Any]]:
     """The coefficients of y^r z^q in f(u (1-y)(1-z)), from the jet f_k = (-u)^k f^(k)(u) / k!."""
     result, column = [jet[:rows]], jet

@@ -1,0 +1,1 @@
+"""The laws at large p and n (docs/paper.md)."""

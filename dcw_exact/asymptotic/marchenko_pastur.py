@@ -1,0 +1,39 @@
+"""The limit for flat spectra, in closed form."""
+
+from flint import arb, fmpq
+
+from ..law import Quantity
+from ..pair import SpectrumPair
+from ..precision import Goal, refine
+from .bands import BandLaw
+
+
+class MarchenkoPastur(BandLaw):
+    def __init__(self, pair: SpectrumPair) -> None:
+        super().__init__(pair)
+        self._short, self._long = pair.m, pair.m + pair.excess
+        self._unit = pair.lam.elementary(1)[1] * pair.gamma.elementary(1)[1] / (self._short * self._long)
+
+    @property
+    def levels(self) -> list[int]:
+        return [self._short, 0]
+
+    def edge(self, index: int, goal: Goal) -> arb:
+        def formula() -> arb:
+            upper = (arb(self._short).sqrt() + arb(self._long).sqrt()) ** 2
+            return (upper if index else self.pair.excess**2 / upper) * self._unit
+
+        return refine(formula, goal)[0]
+
+    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        return refine(lambda: self._formula(quantity, x) / self.pair.p, goal)[0]
+
+    def _formula(self, quantity: Quantity, x: fmpq) -> arb:
+        m, n, y = self._short, self._long, x / self._unit
+        if (square := 4 * m * n - (y - m - n) ** 2) <= 0:
+            return arb(m if quantity == ("below" if y > m + n else "sf") else 0)
+        root = arb(square).sqrt()
+        if quantity == "pdf":
+            return root / (2 * arb.pi() * x)
+        above = (m * arb.atan2(root, y + m - n) + n * arb.atan2(root, y + n - m) - root / 2) / arb.pi()
+        return above if quantity == "sf" else m - above

@@ -1,0 +1,162 @@
+"""A formula as LaTeX, as Mathematica, or as float source code that says where it can be trusted."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from ..errors import InputError
+from .compact import ResidueSum, Term
+from .variables import x
+
+if TYPE_CHECKING:
+    from ..model import Wishart
+
+_TRUSTED = 1e-10
+_EPSILON = 2.0**-53
+
+
+class _Language(NamedTuple):
+    printer: Callable[..., str]
+    comment: str
+    parameter: str
+    # With {name} and {parameters}; {} is a statement's right-hand side.
+    head: str
+    statement: str
+    tail: str
+
+
+def _fortran(expression: Any) -> str:
+    return str(sympy.fcode(expression, standard=95, source_format="free"))
+
+
+_LANGUAGES = {
+    "python": _Language(
+        sympy.pycode, "# {}", "{}", "import math\n\n\ndef {name}({parameters}):\n    s = 0.0", "    {} = {}", "    return s"
+    ),
+    "c": _Language(
+        sympy.ccode,
+        "/* {} */",
+        "double {}",
+        "#include <math.h>\n\ndouble {name}({parameters})\n{{\n    double s = 0.0, t;",
+        "    {} = {};",
+        "    return s;\n}}",
+    ),
+    "fortran": _Language(
+        _fortran,
+        "! {}",
+        "{}",
+        "elemental function {name}({parameters}) result(s)\n    implicit none\n"
+        "    double precision, intent(in) :: {parameters}\n    double precision :: s, t\n    s = 0.0d0",
+        "    {} = {}",
+        "end function {name}",
+    ),
+    "julia": _Language(sympy.julia_code, "# {}", "{}", "function {name}({parameters})\n    s = 0.0", "    {} = {}", "    return s\nend"),
+    "octave": _Language(sympy.octave_code, "% {}", "{}", "function s = {name}({parameters})\n    s = 0;", "    {} = {};", "end"),
+}
+
+
+@contextmanager
+def _long_integers() -> Iterator[None]:
+    before = getattr(sys, "get_int_max_str_digits", lambda: 0)()
+    change = getattr(sys, "set_int_max_str_digits", lambda limit: None)
+    change(0)
+    try:
+        yield
+    finally:
+        change(before)
+
+
+def _safe_names(symbols: set[Any]) -> dict[Any, Any]:
+    """Names that are plain identifiers and no keyword in any of the languages, even where case is ignored."""
+    return {
+        symbol: sympy.Symbol(f"v{i}{re.sub('[^A-Za-z0-9]', '', str(symbol))[:20]}")
+        for i, symbol in enumerate(sorted(symbols - {x}, key=str), 1)
+    }
+
+
+def exact_text(expression: Any, language: str) -> str:
+    with _long_integers():
+        if language == "mathematica":
+            return str(sympy.mathematica_code(expression.doit(deep=False).xreplace(_safe_names(expression.free_symbols))))
+        return str(sympy.latex(expression) if language == "latex" else sympy.sstr(expression))
+
+
+def _double(value: Any) -> Any:
+    """A coefficient as code computes it: numbers become doubles, and exponents stay whole."""
+    if value.is_number:
+        number = value.evalf(17)
+        if number and not 1e-300 < abs(number) < 1e300:
+            raise InputError("a coefficient of this formula is outside float range; rescale the model, or export it as mathematica")
+        return number
+    if value.is_Pow and value.exp.is_Integer:
+        return _double(value.base) ** value.exp
+    return value.func(*map(_double, value.args)) if value.args else value
+
+
+def _for_floats(term: Term) -> Term:
+    """The factor goes into the coefficients, since apart the two may be out of range."""
+    if all(part.is_number for part in (term.factor, *term.coefficients)):
+        term = term._replace(factor=sympy.S.One, coefficients=[term.factor * c for c in term.coefficients])
+    return Term(_double(term.rate), term.factor if term.factor == 1 else _double(term.factor), term.power, list(map(_double, term.coefficients)))
+
+
+def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
+    """The longest stretch of a grid on which the rounding errors of all terms together stay under _TRUSTED."""
+    pair = model._pair
+    grid = np.exp(np.arange(max(pair.log_smallest - 30, -690), min(max(pair.log_mean + 3, pair.log_largest + 7), 690), 0.05))
+    bound, representable = np.full(len(grid), float(quantity == "cdf")), np.ones(len(grid), dtype=bool)
+    with np.errstate(all="ignore"):
+        for term in terms:
+            u = float(term.rate) * grid
+            polynomial = np.polyval([abs(float(c)) for c in term.coefficients[::-1]], grid) * grid**term.power
+            size = np.exp(np.log(polynomial) - u)
+            # Where exp(-u) is subnormal, its error is absolute.
+            bound += size * (4 + 2 * u + len(term.coefficients)) + polynomial * 5e-324 / _EPSILON
+            representable &= np.isfinite(polynomial) & (np.abs(term.power * np.log(grid)) < 700)
+    # The pdf and the mass are at most of order 1/x and 1, so most of a hopeless grid needs no exact value.
+    hopeful = representable & (bound * _EPSILON < _TRUSTED * (100 / grid if quantity == "pdf" else 1))
+    good = np.zeros(len(grid) + 2, dtype=int)
+    truth = getattr(model, quantity)(grid[hopeful])
+    good[1:-1][hopeful] = (bound[hopeful] * _EPSILON < _TRUSTED * truth) & (truth > 1e-290)
+    starts, stops = np.flatnonzero(np.diff(good) > 0), np.flatnonzero(np.diff(good) < 0) - 1
+    if not len(starts) or (stops - starts).max() < 3:
+        return f"Do not trust this in double precision: there is no range of x where its relative error is below {_TRUSTED:g}."
+    best = (stops - starts).argmax()
+    low, high = grid[starts[best] + 1], grid[stops[best] - 1]
+    return f"Trusted for {low:.3g} <= x <= {high:.3g}: there its relative error in double precision is below {_TRUSTED:g}."
+
+
+def source_code(model: "Wishart", language: str, quantity: str) -> str:
+    """The compact form of the pdf, cdf or sf as a function of x, and of the model's symbols if it has any."""
+    if model.beta == 1 or quantity not in ("pdf", "cdf", "sf"):
+        raise InputError("source code is for the pdf, cdf and sf of beta=2; use the format text or latex")
+    style, total = _LANGUAGES[language], ResidueSum(model._pair)
+    names = _safe_names(set().union(*(value.free_symbols for side in total.sides for value in side.spectrum.symbols)))
+    if any(side.roots for side in total.sides):
+        total = ResidueSum(model._pair.rounded(400 + 20 * (model.p + model.n)))
+    terms = [
+        _for_floats(Term(t.rate.xreplace(names), t.factor.xreplace(names), t.power, [c.xreplace(names) for c in t.coefficients]))
+        for t in total.terms(quantity == "pdf")
+    ]
+    notes = [f"The {quantity} at x > 0 of one eigenvalue of a complex {model.p} x {model.n} doubly correlated Wishart matrix."]
+    if model._pair.has_symbols:
+        notes += ["The parameters must differ. Where it can be trusted depends on them: test it with dcw-exact check."]
+    else:
+        notes += [_trusted_range(model, terms, quantity), "Elsewhere its terms cancel or underflow, and every digit may be wrong."]
+    s, t = sympy.symbols("s t")
+    steps = []
+    for term in terms:
+        steps += [(t, term.coefficients[-1]), *((t, t * x + c) for c in term.coefficients[-2::-1])]
+        steps += [(t, t * x**term.power)] if term.power else []
+        steps += [(s, s + term.factor * t * sympy.exp(-term.rate * x))]
+    steps += [(s, 1 - s)] if quantity == "cdf" else []
+    parameters = ", ".join(style.parameter.format(symbol) for symbol in (x, *names.values()))
+    fill = partial(str.format, name=f"dcw_{quantity}", parameters=parameters)
+    body = [style.statement.format(target, style.printer(value)) for target, value in steps]
+    return "\n".join([*map(style.comment.format, notes), fill(style.head), *body, fill(style.tail)])

@@ -1,0 +1,134 @@
+"""Every formula that a model offers, as a SymPy expression in x."""
+
+from collections.abc import Callable
+from itertools import combinations
+from math import comb, factorial
+from typing import Any
+
+import sympy
+
+from .. import moments
+from ..errors import InputError, shown
+from ..pair import SpectrumPair
+from ..unitary import printed, residues
+from ..unitary.forms import require_form
+from .compact import ResidueSum, compact_expression
+from .determinant import Determinant
+from .fourfold import fourfold_integral
+from .variables import exact, x
+
+_MAX_ORDERED_RANK = 5
+_MAX_PRINTED_ENTRIES = 200
+_MAX_SYMBOLIC_ORDER = 12
+
+
+def require_quantity(quantity: str, *others: str) -> None:
+    if quantity not in (known := ("pdf", "cdf", "sf", *others)):
+        raise InputError(f"quantity = {shown(quantity)} is not one of {', '.join(known)}")
+
+
+def expression(pair: SpectrumPair, beta: int, form: str, quantity: str) -> Any:
+    require_quantity(quantity, "capacity")
+    if beta == 1:
+        if quantity != "pdf" or form not in ("compact", "paper"):
+            raise InputError("for beta=1 the only formula is the density, as the paper's fourfold integral")
+        return fourfold_integral(pair)
+    require_form(pair, form)
+    total = ResidueSum(pair)
+    if form != "compact":
+        if quantity != "pdf":
+            raise InputError(f"the {form} form is a formula for the density only")
+        return total.resolved(_printed(total, form))
+    return total.resolved(_capacity(total) if quantity == "capacity" else compact_expression(total, quantity))
+
+
+def _printed(total: ResidueSum, form: str) -> Any:
+    lam, gamma = (side.values for side in total.sides)
+    if len(lam) * len(gamma) > _MAX_PRINTED_ENTRIES or max(len(lam), len(gamma)) > 20:
+        raise InputError(f"the {form} form is written out for p*n <= {_MAX_PRINTED_ENTRIES} and p, n <= 20; use 'compact'")
+    if form == "paper":
+        value = printed.dens1(lam, gamma, x, sympy.exp, sympy.expand)
+    else:
+        value = printed.simon(lam, gamma, x, sympy.exp, lambda rows: Determinant(sympy.ImmutableMatrix(rows)))
+    return value * sympy.Rational(len(lam), total.pair.p)
+
+
+def _kernel(total: ResidueSum, at: Any, f: Callable[[Any], Any], jet: Callable[..., list[Any]]) -> Callable[[int, int], Any]:
+    """F_lk[f] as a function of l and k, collected by the values of f."""
+    left, right = (
+        [(exact(value), [list(map(exact, row)) for row in weights]) for value, weights in total.groups(side)]
+        for side in total.sides
+    )
+    value = sympy.Dummy()
+    blocks = [
+        (u, v, at / (a * b), residues.table_block(jet(value, at / (a * b), len(u) + len(v) - 1), len(u), len(v)))
+        for a, u in left
+        for b, v in right
+    ]
+
+    def entry(l: int, k: int) -> Any:
+        parts = []
+        for u, v, argument, block in blocks:
+            part = sympy.Add(*(u[r][l] * cell * v[q][k] for r, row in enumerate(block) for q, cell in enumerate(row)))
+            parts.append((sympy.expand(part) if total.is_rational else part).xreplace({value: f(argument)}))
+        return sympy.Add(*parts)
+
+    return entry
+
+
+def _collected(total: ResidueSum, value: Any) -> Any:
+    """For rational spectra, one coefficient for each product of transcendental functions."""
+    if not total.is_rational:
+        return value
+    parts: dict[Any, Any] = {}
+    for term in sympy.Add.make_args(sympy.expand(value)):
+        coefficient, rest = term.as_independent(sympy.exp, sympy.expint, as_Add=False)
+        parts[rest] = parts.get(rest, 0) + coefficient
+    return sympy.Add(*(sympy.factor_terms(sympy.together(coefficient)) * rest for rest, coefficient in parts.items()))
+
+
+def _capacity(total: ResidueSum) -> Any:
+    f = _kernel(total, 1 / x, lambda u: sympy.exp(u) * sympy.expint(1, u), residues.psi_jet)
+    return _collected(total, sympy.Add(*(factorial(l) * x**l * f(l, l) for l in range(total.pair.m))))
+
+
+def _minor(entries: dict[tuple[int, int], Any], rows: tuple[int, ...], columns: tuple[int, ...]) -> Any:
+    return sympy.Add(
+        *((-1) ** j * entries[rows[0], k] * _minor(entries, rows[1:], columns[:j] + columns[j + 1 :]) for j, k in enumerate(columns))
+    ) if rows else sympy.S.One
+
+
+def ordered_expression(pair: SpectrumPair, k: int, quantity: str) -> Any:
+    """From P(k-th largest > x) = Σ (-1)^(j-k) C(j-1, k-1) c_j, where c_j adds the principal minors of K."""
+    require_quantity(quantity)
+    if (m := pair.m) > _MAX_ORDERED_RANK or pair.lam.rank * pair.gamma.rank > 50:
+        raise InputError(f"formulas by rank are written out for min(p, n) <= {_MAX_ORDERED_RANK} and p*n <= 50")
+    total = ResidueSum(pair)
+    f = _kernel(total, x, lambda u: sympy.exp(-u), residues.exp_jet)
+    kernel = {(l, j): factorial(l) / (-x) ** l * f(l, j) for l in range(m) for j in range(m)}
+    above = sympy.Add(
+        *(
+            (-1) ** (j - k) * comb(j - 1, k - 1) * _minor(kernel, rows, rows)
+            for j in range(k, m + 1)
+            for rows in combinations(range(m), j)
+        )
+    )
+    value = above if quantity == "sf" else 1 - above if quantity == "cdf" else -above.diff(x)
+    exponentials = len(pair.lam.multiplicities) * len(pair.gamma.multiplicities)
+    return total.resolved(_collected(total, value) if exponentials**m <= 100 else value)
+
+
+def _elementary(pair: SpectrumPair, top: int) -> list[list[Any]]:
+    return [[exact(e) for e in side.elementary(top)] for side in (pair.lam, pair.gamma)]
+
+
+def moment_expression(pair: SpectrumPair, beta: int, k: int, central: bool) -> Any:
+    if k > _MAX_SYMBOLIC_ORDER:
+        raise InputError(f"k = {k} is past the limit of {_MAX_SYMBOLIC_ORDER} for symbolic moments")
+    e_lam, e_gamma = _elementary(pair, k)
+    return moments.moment(e_lam, e_gamma, pair.p, k, beta, central, sympy.expand)
+
+
+def charpoly_expression(pair: SpectrumPair) -> Any:
+    coefficients = moments.charpoly_coefficients(*_elementary(pair, pair.m))
+    return sympy.Add(*(coefficient * x ** (pair.p - k) for k, coefficient in enumerate(coefficients)))

@@ -1,0 +1,138 @@
+"""The compact expression lambdified to mpmath. It runs on mpmath's intervals, which measure its cancellation."""
+
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from flint import arb, ctx, fmpq
+from mpmath.ctx_iv import MPIntervalContext
+from sympy.printing.pycode import MpmathPrinter
+
+from ..errors import InputError
+from ..exact import rational
+from ..law import Quantity
+from ..pair import SpectrumPair
+from ..precision import PrecisionLoop, working_precision
+from ..results import Request
+from ..unitary.density import ComplexLaw
+from ..unitary.kernel import tier
+from .compact import ResidueSum, compact_expression
+from .expressions import require_quantity
+from .spectrum import SymbolicSpectrum
+from .variables import exact, x
+
+if TYPE_CHECKING:
+    from ..model import Wishart
+
+
+class _Printer(MpmathPrinter):
+    """Numbers and symbols become entries of the arguments c and v, so no digit or name passes through source code."""
+
+    def __init__(self, variables: list[Any]) -> None:
+        super().__init__()
+        self.variables = variables
+        self.constants: dict[Any, int] = {}
+
+    def _print_Symbol(self, symbol: Any) -> str:
+        return f"v[{self.variables.index(symbol)}]" if symbol in self.variables else str(symbol)
+
+    def _print_Rational(self, number: Any) -> str:
+        return f"c[{self.constants.setdefault(number, len(self.constants))}]"
+
+    _print_Dummy = _print_Symbol
+    _print_Integer = _print_Half = _print_Rational
+
+    def _print_Add(self, total: Any, order: Any = None) -> str:
+        # A long chain of + would overflow Python's compiler.
+        return f"m.fsum([{', '.join(map(self._print, total.args))}])"
+
+    def _print_Mul(self, factors: Any) -> str:
+        return f"({'*'.join(map(self._print, factors.args))})"
+
+    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+        return f"({self._print(power.base)})**({int(power.exp)})"
+
+    def _print_exp(self, exponential: Any) -> str:
+        return f"m.exp({self._print(exponential.args[0])})"
+
+
+def _interval(context: Any, ball: arb) -> Any:
+    ends = (end.man_exp() for end in (ball.lower(), ball.upper()))
+    return context.mpf([context.ldexp(int(mantissa), int(exponent)) for mantissa, exponent in ends])
+
+
+def _ball(interval: Any) -> arb:
+    if any(not mantissa and exponent for _, mantissa, exponent, _ in interval._mpi_):
+        return arb("nan")
+    low, high = (arb((int(-mantissa if sign else mantissa), int(exponent))) for sign, mantissa, exponent, _ in interval._mpi_)
+    return low.union(high)
+
+
+class _Compiled:
+    def __init__(self, total: ResidueSum, quantity: str) -> None:
+        self._sides, self._context = total.sides, MPIntervalContext()
+        printer = _Printer([x, *(placeholder for side in total.sides for placeholder in side.roots)])
+        arguments = sympy.symbols("v c m")
+        expression = compact_expression(total, quantity)
+        self._function = sympy.lambdify(arguments, expression, "mpmath", printer=printer.doprint, docstring_limit=0)
+        self._constants = list(printer.constants)
+        self._intervals = lru_cache(maxsize=3)(self._intervals_at)
+
+    def _intervals_at(self, bits: int) -> tuple[list[Any], list[Any]]:
+        context = self._context
+        context.prec = bits
+        with working_precision(bits):
+            roots = [_interval(context, side.spectrum.balls()[i]) for side in self._sides for i in side.roots.values()]
+        return roots, [context.mpf(number.p) / number.q for number in self._constants]
+
+    def __call__(self, at: fmpq) -> arb:
+        """At the ambient precision, whose lock also guards the private context."""
+        roots, constants = self._intervals(tier(ctx.prec))
+        self._context.prec = ctx.prec
+        return _ball(self._function([self._context.mpf(int(at.p)) / int(at.q), *roots], constants, self._context))
+
+
+class LambdifiedLaw(ComplexLaw):
+    def __init__(self, pair: SpectrumPair) -> None:
+        super().__init__(pair, PrecisionLoop())
+        self._compiled = lru_cache(maxsize=2)(partial(_Compiled, ResidueSum(pair)))
+
+    def formula(self, quantity: Quantity, x: fmpq) -> arb:
+        value = self._compiled("pdf" if quantity == "pdf" else "sf")(x)
+        return 1 - self.atom - value if quantity == "below" else value
+
+
+class LambdifiedFunction:
+    """f(x), or f(x, a=..., b=...) for a model in the symbols a and b. Values may also follow x, in order of name."""
+
+    def __init__(self, model: "Wishart", digits: int, quantity: str) -> None:
+        require_quantity(quantity)
+        self._model, self.digits, self._quantity = model, Request(15 if digits is None else digits).digits, quantity
+        values = model._pair.lam.symbols + model._pair.gamma.symbols
+        self._symbols = sorted(set().union(*(value.free_symbols for value in values)), key=str)
+        if len({str(symbol) for symbol in self._symbols}) < len(self._symbols):
+            raise InputError("two different symbols of this model have the same name")
+        self._numeric = lru_cache(maxsize=8)(self._substituted)
+        if not values:
+            model._law("mpmath")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._model.lambdify, (self.digits, self._quantity)
+
+    def __repr__(self) -> str:
+        return f"<{self._quantity} of {self._model!r}, lambdified to mpmath at {self.digits} digits>"
+
+    def _substituted(self, values: tuple[fmpq, ...]) -> "Wishart":
+        """Values go in before the formula is built, since equal ones change it."""
+        pair, numbers = self._model._pair, dict(zip(self._symbols, map(exact, values)))
+        if not pair.has_symbols:
+            return self._model
+        return self._model._with(*(side.substituted(numbers) if isinstance(side, SymbolicSpectrum) else side for side in (pair.lam, pair.gamma)))
+
+    def __call__(self, x: Any, /, *values: Any, **named: Any) -> Any:
+        names = [str(symbol) for symbol in self._symbols]
+        given = dict(zip(names, values)) | named
+        if len(values) + len(named) != len(names) or set(given) != set(names):
+            raise InputError(f"this function takes the arguments {', '.join(['x', *names])}")
+        model = self._numeric(tuple(rational(given[name], name) for name in names))
+        return getattr(model, self._quantity)(x, self.digits, "mpmath")
