@@ -29,11 +29,11 @@ LIMITS = ("general", "marchenko-pastur", "large-n")
 class Derived(Distribution):
     def __init__(self, model: "Wishart") -> None:
         super().__init__()
-        self._model, self._typed_float = model, model._typed_float
+        self._parent, self._typed_float = model, model._typed_float
 
-    @abstractmethod
-    def _of(self, model: "Wishart") -> "Derived":
-        """The same law for another model."""
+    @property
+    def _model(self) -> "Wishart":
+        return self._parent
 
     @abstractmethod
     def _only_law(self) -> Law: ...

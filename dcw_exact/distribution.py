@@ -67,7 +67,9 @@ class Evaluated:
         array = np.array(values, dtype=None if digits is None else object).reshape(shape)
         if not shape:
             return values[0]
-        return array if digits is None or any(hasattr(value, "ndim") for value in arguments.values()) else array.tolist()
+        return (
+            array if digits is None or any(hasattr(value, "ndim") for value in arguments.values()) else array.tolist()
+        )
 
 
 def _apply(at_point: Callable[..., Any], request: Request, row: tuple[Any, ...]) -> Any:
@@ -103,6 +105,15 @@ class Distribution(Evaluated, ABC):
         super().__init__()
         self._laws: dict[str | None, Law] = {}
 
+    @property
+    @abstractmethod
+    def _model(self) -> Any:
+        """The model that this law belongs to."""
+
+    @abstractmethod
+    def _of(self, model: Any) -> "Distribution":
+        """The same law for another model."""
+
     @abstractmethod
     def _build_law(self, method: str | None) -> Law: ...
 
@@ -122,9 +133,7 @@ class Distribution(Evaluated, ABC):
         """The density, without the atom at 0."""
         return self._evaluate(_pdf, {"x": x}, digits, method, executor)
 
-    def logpdf(
-        self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None
-    ) -> Any:
+    def logpdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
         """The natural logarithm of the density, finite far below float range."""
         return self._evaluate(_logpdf, {"x": x}, digits, method, executor)
 

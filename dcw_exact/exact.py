@@ -82,6 +82,12 @@ def _parse(text: str, name: str) -> Point:
     return _in_range(-number if sign == "-" else number, text, name)
 
 
+def is_number_text(text: str) -> bool:
+    """Whether the text is written like a real number, of whatever size."""
+    plain = text.strip().replace("−", "-")
+    return any(pattern.fullmatch(plain) for pattern in (_DECIMAL, _RATIO, _NOT_FINITE))
+
+
 def point(value: Any, name: str) -> Point:
     """A real number exactly, or nan or an infinity."""
     if isinstance(value, str):

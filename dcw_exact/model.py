@@ -16,12 +16,12 @@ from .exact import ComplexRational, Point, complex_rational, integer, looks_type
 from .law import Law
 from .pair import SpectrumPair
 from .parallel import KeptByWorkers, Workers
-from .precision import refine
+from .precision import Goal, refine, working_precision
 from .results import Request
 from .spectrum import RationalSpectrum, Spectrum, listed
 
 
-def _spectrum_of_list(values: list[Any], name: str) -> Spectrum:
+def spectrum_of_list(values: list[Any], name: str) -> Spectrum:
     if any(hasattr(value, "free_symbols") and not value.is_Number for value in values):
         from .symbolic.spectrum import SymbolicSpectrum
 
@@ -37,7 +37,9 @@ def _checked_beta(beta: Any) -> int:
 
 def _off_the_spectrum(z: ComplexRational, name: str) -> ComplexRational:
     if not z.imag and z.real >= 0:
-        raise InputError(f"{name} = {to_text(z.real)} lies on [0, inf), among the eigenvalues; it must be off that line")
+        raise InputError(
+            f"{name} = {to_text(z.real)} lies on [0, inf), among the eigenvalues; it must be off that line"
+        )
     return z
 
 
@@ -57,15 +59,19 @@ class Wishart(Distribution, KeptByWorkers):
     def __init__(self, lam: Any, gamma: Any, beta: int) -> None:
         beta, lam, gamma = _checked_beta(beta), listed(lam, "lam"), listed(gamma, "gamma")
         typed = next(filter(looks_typed, lam + gamma), None)
-        self._define(_spectrum_of_list(lam, "lam"), _spectrum_of_list(gamma, "gamma"), beta, typed)
+        self._define(spectrum_of_list(lam, "lam"), spectrum_of_list(gamma, "gamma"), beta, typed)
 
     def _define(self, lam: Spectrum, gamma: Spectrum, beta: int, typed_float: Any) -> "Wishart":
         Distribution.__init__(self)
         self._pair, self._beta, self._typed_float = SpectrumPair(lam, gamma), beta, typed_float
         return self
 
+    @classmethod
+    def _of_spectra(cls, lam: Spectrum, gamma: Spectrum, beta: int, typed_float: Any = None) -> "Wishart":
+        return object.__new__(cls)._define(lam, gamma, beta, typed_float)
+
     def _with(self, lam: Spectrum, gamma: Spectrum, beta: int | None = None) -> "Wishart":
-        return object.__new__(Wishart)._define(lam, gamma, beta or self.beta, self._typed_float)
+        return self._of_spectra(lam, gamma, beta or self.beta, self._typed_float)
 
     @classmethod
     def from_matrices(cls, C: Any, D: Any, beta: int) -> "Wishart":
@@ -75,7 +81,7 @@ class Wishart(Distribution, KeptByWorkers):
         beta, c, d = _checked_beta(beta), matrix_rows(C, "C"), matrix_rows(D, "D")
         lam, gamma = spectrum_of_matrix(c, "C", beta), spectrum_of_matrix(d, "D", beta)
         typed = next((entry for row in c[:50] + d[:50] for entry in row if looks_typed(entry)), None)
-        return object.__new__(cls)._define(lam, gamma, beta, typed)
+        return cls._of_spectra(lam, gamma, beta, typed)
 
     def __getstate__(self) -> tuple[Any, ...]:
         lam, gamma = stored.to_data(self._pair.lam), stored.to_data(self._pair.gamma)
@@ -111,6 +117,13 @@ class Wishart(Distribution, KeptByWorkers):
     def atom(self) -> Fraction:
         """The probability of the eigenvalue 0."""
         return to_fraction(self._pair.atom)
+
+    @property
+    def _model(self) -> "Wishart":
+        return self
+
+    def _of(self, model: "Wishart") -> "Wishart":
+        return model
 
     def _build_law(self, method: str | None) -> Law:
         return routes.build_law(self._pair, self.beta, method, self._law)
@@ -242,7 +255,9 @@ class Wishart(Distribution, KeptByWorkers):
 
         return cancelled_digits(self._pair, form, x, partial(self._law().ball, "pdf", x))
 
-    def pdf_term(self, index: int, x: Any, digits: int | None = None, method: str = "quadosc", executor: Workers = None) -> Any:
+    def pdf_term(
+        self, index: int, x: Any, digits: int | None = None, method: str = "quadosc", executor: Workers = None
+    ) -> Any:
         """The paper's S_{1,index} for index 1, 2 or 3, by "quadosc" or "twofold". The three add up to the real pdf."""
         if self.beta == 2 or method not in ("quadosc", "twofold"):
             raise InputError("the three terms belong to beta=1, and come from method='quadosc' or 'twofold'")
@@ -257,9 +272,11 @@ class Wishart(Distribution, KeptByWorkers):
 
     # Transforms
 
-    def capacity(self, snr: Any, digits: int | None = None, executor: Workers = None) -> Any:
-        """E log det(1 + snr W W†), in nats."""
-        return self._over(self._capacity_at, {"snr": snr}, digits, executor)
+    def capacity(self, snr: Any, digits: int | None = None, executor: Workers = None, unit: str = "nats") -> Any:
+        """E log det(1 + snr W W†), in "nats" or "bits"."""
+        if unit not in ("nats", "bits"):
+            raise InputError(f"unit = {shown(unit)} must be nats or bits")
+        return self._over(partial(self._capacity_at, unit == "bits"), {"snr": snr}, digits, executor)
 
     def stieltjes(self, z: Any, digits: int | None = None, executor: Workers = None) -> Any:
         """E tr (z - W W†)^-1 / p, for real or complex z off [0, inf)."""
@@ -269,25 +286,32 @@ class Wishart(Distribution, KeptByWorkers):
         """Z = E det(x1 - W W†) / det(x0 - W W†), for real or complex arguments with x0 off [0, inf)."""
         return self._over(self._generating_at, {"x0": x0, "x1": x1}, digits, executor, complex_rational)
 
-    def _transform(self, name: str, request: Request, *arguments: Any) -> Any:
-        route = routes.transforms(self._pair, self.beta, self._law)
-        return request.deliver(partial(getattr(route, name), *arguments), route.proved)
+    def _transforms(self) -> routes.Transforms:
+        return routes.transforms(self._pair, self.beta, self._law)
 
-    def _capacity_at(self, request: Request, snr: Point) -> Any:
+    def _capacity_at(self, in_bits: bool, request: Request, snr: Point) -> Any:
         if snr == -inf or (isinstance(snr, fmpq) and snr < 0):
             raise InputError(f"snr = {to_text(snr)} is negative; it is a ratio of powers, not decibels")
         if isinstance(snr, float) or not snr:
             return request.convert(snr or arb(0))
-        return self._transform("capacity", request, snr)
+        route = self._transforms()
+
+        def compute(goal: Goal) -> arb:
+            with working_precision(goal.bits + 32):
+                return route.capacity(snr, goal) / (arb.const_log2() if in_bits else 1)
+
+        return request.deliver(compute, route.proved)
 
     def _stieltjes_at(self, request: Request, z: ComplexRational) -> Any:
-        return self._transform("stieltjes", request, _off_the_spectrum(z, "z"))
+        route = self._transforms()
+        return request.deliver(partial(route.stieltjes, _off_the_spectrum(z, "z")), route.proved)
 
     def _generating_at(self, request: Request, x0: ComplexRational, x1: ComplexRational) -> Any:
         _off_the_spectrum(x0, "x0")
         if self._pair.atom and not any(x1):
             return request.convert(0 * x0.ball())
-        return self._transform("generating", request, x0, x1)
+        route = self._transforms()
+        return request.deliver(partial(route.generating, x0, x1), route.proved)
 
     # Correlations
 

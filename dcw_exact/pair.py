@@ -58,12 +58,16 @@ class SpectrumPair:
     def rounded(self, bits: int) -> "SpectrumPair":
         """With each irrational eigenvalue replaced by a rational that is right to these bits."""
         with working_precision(bits):
-            return SpectrumPair(*(
-                side if side.rationals is not None else RationalSpectrum(
-                    {fmpq(0): side.size - side.rank, **dict(zip(map(midpoint, side.balls()), side.multiplicities))}
+            return SpectrumPair(
+                *(
+                    side
+                    if side.rationals is not None
+                    else RationalSpectrum(
+                        {fmpq(0): side.size - side.rank, **dict(zip(map(midpoint, side.balls()), side.multiplicities))}
+                    )
+                    for side in (self.lam, self.gamma)
                 )
-                for side in (self.lam, self.gamma)
-            ))
+            )
 
     @cached_property
     def log_smallest(self) -> float:

@@ -59,7 +59,9 @@ def _simulate(pair: SpectrumPair, beta: int, count: int, rng: Any, executor: Wor
     step = max(1, _BATCH_ENTRIES // max(entries, pair.p))
     batches = [(index, min(step, count - start)) for index, start in enumerate(range(0, count, step))]
     result = np.empty(count if single else (count, pair.p))
-    for index, values in enumerate(map_items(partial(ensemble.draw, _entropy(rng), single), batches, executor, "samples")):
+    for index, values in enumerate(
+        map_items(partial(ensemble.draw, _entropy(rng), single), batches, executor, "samples")
+    ):
         result[index * step :][: len(values)] = values
     return result
 

@@ -72,7 +72,9 @@ class Spectrum(ABC):
     def summary(self) -> str:
         """The eigenvalues as a Python list, abridged if it is long."""
         texts = [text if self.symbols or text.isdigit() else repr(text) for text in self.texts()]
-        return f"[{', '.join(texts if len(texts) <= 12 else [*texts[:3], f'...{len(texts) - 6} more...', *texts[-3:]])}]"
+        return (
+            f"[{', '.join(texts if len(texts) <= 12 else [*texts[:3], f'...{len(texts) - 6} more...', *texts[-3:]])}]"
+        )
 
     @cached_property
     def logs(self) -> np.ndarray:

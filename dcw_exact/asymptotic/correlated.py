@@ -71,7 +71,9 @@ class CorrelatedLimit(BandLaw):
                 return None
             product = tau * sums.rho
             in_product = in_tau * abs(sums.rho + tau * ((equations.gamma_counts * sums.b) @ sums.b)) + in_rho * abs(tau)
-            angles = -(equations.lam_counts * np.angle(sums.a)).sum() - (equations.gamma_counts * np.angle(sums.b)).sum()
+            angles = (
+                -(equations.lam_counts * np.angle(sums.a)).sum() - (equations.gamma_counts * np.angle(sums.b)).sum()
+            )
             # The count is stationary in τ and ρ, so only the rounding of x and of its own terms matters.
             in_angles = 4 * _EPSILON * (angles + abs(product))
         return _Solution(tau, arb(product.imag, in_product), arb((angles + product.imag) / math.pi, in_angles))

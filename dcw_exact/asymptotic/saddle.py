@@ -30,7 +30,9 @@ class Equations:
             self.inverse_lam, self.inverse_gamma = (side[-1] / side for side in values)
         else:
             self.inverse_lam, self.inverse_gamma = (1 / side.relative() for side in sides)
-        self.lam_counts, self.gamma_counts = (np.array(side.multiplicities, dtype=object if balls else float) for side in sides)
+        self.lam_counts, self.gamma_counts = (
+            np.array(side.multiplicities, dtype=object if balls else float) for side in sides
+        )
         self.top = (math.sqrt(sides[0].rank) + math.sqrt(sides[1].rank)) ** 2
 
     def sums(self, z: Any, tau: Any) -> Sums:
@@ -76,7 +78,9 @@ class Equations:
 
     def level(self, sums: Sums) -> int:
         """The number of eigenvalues above an x outside the bands: that of negative denominators."""
-        return int(self.lam_counts[(sums.a < 0).astype(bool)].sum() + self.gamma_counts[(sums.b < 0).astype(bool)].sum())
+        return int(
+            self.lam_counts[(sums.a < 0).astype(bool)].sum() + self.gamma_counts[(sums.b < 0).astype(bool)].sum()
+        )
 
     def edge_step(self, x: Any, tau: Any) -> tuple[Any, Any]:
         """A Newton step in x and τ towards a band edge, where also slope = 1."""

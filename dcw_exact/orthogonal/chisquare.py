@@ -45,7 +45,9 @@ class Parabola:
         plain, resolvents = [], []
         for node, weight in zip(self.nodes, self._weights):
             roots = [(2 * node + shift).rsqrt() for shift in shifts]
-            phi = math.prod((r if count == 1 else r**count for r, count in zip(roots, side.counts)), start=weight * scale)
+            phi = math.prod(
+                (r if count == 1 else r**count for r, count in zip(roots, side.counts)), start=weight * scale
+            )
             plain.append(phi)
             if weights:
                 phi *= start

@@ -34,7 +34,10 @@ class EdgeFit:
                 low, high = self._ends()
                 at = ((arb(x).sqrt() if self._root == 2 else x) - low) / (high - low)
                 coarse, fine = (
-                    sum(a * b for a, b in zip(lagrange_row(chebyshev_nodes(size), at), self._samples(quantity, size, bits)))
+                    sum(
+                        a * b
+                        for a, b in zip(lagrange_row(chebyshev_nodes(size), at), self._samples(quantity, size, bits))
+                    )
                     for size in (count, count + 3)
                 )
                 ball = widened(fine, fine.mid() - coarse.mid()) * self._power(quantity, x)

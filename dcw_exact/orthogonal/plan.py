@@ -11,7 +11,7 @@ import numpy as np
 from ..spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
-TUNE = dict(ef=0.5,T=1.0, xi=1.0, eta=1.0, q=1.0, tb=1.0, jb=1.0, hi=1.0, mar=1.0, tap=1.0, fb=1.0, pn=1.0, sb=1.0)
+TUNE = dict(ef=0.5, T=1.0, xi=1.0, eta=1.0, q=1.0, tb=1.0, jb=1.0, hi=1.0, mar=1.0, tap=1.0, fb=1.0, pn=1.0, sb=1.0)
 
 
 class Window(NamedTuple):
@@ -64,7 +64,9 @@ class Plan:
         log_bottom = min(window.log_low, log_top - 1)
         if window.complete:
             # The traces below R have a mass of about (R/2)^n / (n! Π Γ).
-            log_bottom = min(log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n)
+            log_bottom = min(
+                log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n
+            )
         # At the edge of the band the cut-off meets the jump, whose spectrum grows like a power of degree p.
         reach = math.sqrt(2 * (nats + TUNE["tap"] * sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
         self.taper_width = reach / bandwidth
@@ -89,7 +91,7 @@ class Plan:
         amplification = math.pi * bandwidth / 2
         self.sum_bits = self.table_bits + math.ceil(TUNE["sb"] * amplification * _BITS_PER_NAT)
         self.jump_bits = self.table_bits + math.ceil(TUNE["jb"] * (amplification - nats) * _BITS_PER_NAT)
-        margin = math.sqrt(2 * self.step * (amplification + TUNE["mar"] * (10+p)))
+        margin = math.sqrt(2 * self.step * (amplification + TUNE["mar"] * (10 + p)))
         self.first_ratio = -math.ceil(margin / self.step + high_tilt)
         self._upper_margin = margin + self.step * (m + 1 - min(low_tilt, 0))
         self._log_psi_condition = float(psi.logs[-1] - psi.logs[0])

@@ -127,7 +127,9 @@ class QuadoscLaw(CheckLaw):
         halves = [self._assemble(x, which, table.y[i::2], 2 * table.companions[i::2], 11 + i)[0] for i in (0, 1)]
         return value, max(abs(value - half) for half in halves) + table.mass_defect * abs(value) + 100 * _EPSILON * size
 
-    def _assemble(self, x: float, which: tuple[int, ...], y: np.ndarray, companions: np.ndarray, order: int) -> tuple[float, float]:
+    def _assemble(
+        self, x: float, which: tuple[int, ...], y: np.ndarray, companions: np.ndarray, order: int
+    ) -> tuple[float, float]:
         """p S(x), and the size of the real part that it was separated from."""
         lam, p, top = self._lam, self.pair.p, min(self.pair.p - 1, self.pair.m)
         (e_lam, a, aa), (e_gamma, c, cc) = _symmetric_weights(lam, top), _symmetric_weights(self._gamma, top)
@@ -158,4 +160,6 @@ class QuadoscLaw(CheckLaw):
 
 
 def _refusal(reason: str) -> AccuracyError:
-    return AccuracyError(f"method='quadosc' cannot deliver this accuracy: {reason}. Ask for fewer digits, such as digits=6, or leave `method` out")
+    return AccuracyError(
+        f"method='quadosc' cannot deliver this accuracy: {reason}. Ask for fewer digits, such as digits=6, or leave `method` out"
+    )

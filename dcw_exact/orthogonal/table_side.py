@@ -45,7 +45,9 @@ class _OneSided:
                 columns = arb_mat(parabola.transforms(side, (width * panel).exp(), side.weights))
                 self._samples[panel] = (columns * exponentials.transpose()).mid().tolist()
             offsets = [share.log() / plan.step - shift for share, shift in zip(shares, shifts)]
-            blocks = [[lagrange_row(nodes, (offset + b) / self._period) for b in range(self._period)] for offset in offsets]
+            blocks = [
+                [lagrange_row(nodes, (offset + b) / self._period) for b in range(self._period)] for offset in offsets
+            ]
         self._batches = [
             (start, arb_mat([row for block in blocks[start : start + _DIAGONALS_AT_ONCE] for row in block]).mid())
             for start in range(0, len(shares), _DIAGONALS_AT_ONCE)

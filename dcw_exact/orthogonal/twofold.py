@@ -43,7 +43,10 @@ class _PartialFractions:
         first = np.array([[2 * value * term for term in e] for value, e in zip(values, less_one)], dtype=object)
         second = np.array(
             [
-                [[(2 if h == i else 4) * values[h] * value * term for term in without(e, value)] for i, value in enumerate(values)]
+                [
+                    [(2 if h == i else 4) * values[h] * value * term for term in without(e, value)]
+                    for i, value in enumerate(values)
+                ]
                 for h, e in enumerate(less_one)
             ],
             dtype=object,
@@ -52,7 +55,9 @@ class _PartialFractions:
         self.double = np.tensordot(np.tensordot(second, divided, (0, 0)), divided, (0, 0))
 
 
-def _coefficients(left: _PartialFractions, right: _PartialFractions, x: arb, p: int, orders: int, which: tuple[int, ...]) -> np.ndarray:
+def _coefficients(
+    left: _PartialFractions, right: _PartialFractions, x: arb, p: int, orders: int, which: tuple[int, ...]
+) -> np.ndarray:
     """The tensor C, with axes (i, d, i', e, j, s, j', u)."""
     outer = np.multiply.outer
     total = 0 * outer(outer(left.plain, left.plain), outer(right.plain, right.plain))
@@ -61,7 +66,9 @@ def _coefficients(left: _PartialFractions, right: _PartialFractions, x: arb, p: 
             continue
         weight = (p - k) * factorial(k - index) / (-x) ** (k + 1)
         if index == 0:
-            total += outer(outer(left.plain, left.plain) * (weight * left.e[k] * right.e[k]), outer(right.plain, right.plain))
+            total += outer(
+                outer(left.plain, left.plain) * (weight * left.e[k] * right.e[k]), outer(right.plain, right.plain)
+            )
         elif index == 1:
             one = outer(outer(left.single[k - 1], left.plain) * -weight, outer(right.single[k - 1], right.plain))
             total += one + one.transpose(2, 3, 0, 1, 6, 7, 4, 5)
@@ -85,7 +92,9 @@ def _cone_moments(t: arb, first: arb, second: arb, a: arb, b: arb) -> list[arb]:
         boundary = [old + speed * decay * u**power for power, old in enumerate(boundary, -2)]
     plain = simple, [edge - k1 * value for edge, value in zip(boundary, simple)]
 
-    def times(n: tuple[list[arb], list[arb]], constant: arb, along_first: arb, along_second: arb) -> tuple[list[arb], list[arb]]:
+    def times(
+        n: tuple[list[arb], list[arb]], constant: arb, along_first: arb, along_second: arb
+    ) -> tuple[list[arb], list[arb]]:
         one, two = ([constant * here + along_second * above for here, above in pairwise(row)] for row in n)
         return one, [value + along_first * lower for value, lower in zip(two, n[0])]
 
@@ -131,14 +140,18 @@ class TwofoldLaw(CheckLaw):
         swapped = tensor.transpose(0, 2, 6, 4, 1, 3, 7, 5).ravel()
 
         def moments(t: arb) -> np.ndarray:
-            return np.array([m for four in product(poles, poles, rates, rates) for m in _cone_moments(t, *four)], dtype=object)
+            return np.array(
+                [m for four in product(poles, poles, rates, rates) for m in _cone_moments(t, *four)], dtype=object
+            )
 
         # Panels halve until exp(-x / (2 Λ Γ κ²)) is negligible.
         log_rate = ln(x) - self.pair.log_largest - math.log(2)
         halvings = max(2, math.ceil(np.logaddexp(0, math.log(digits) - log_rate) / math.log(4)))
         cuts = [arb(0), *(arb(2) ** -k for k in range(halvings, -1, -1))]
         rule = gauss_legendre(2 * (digits // 2 + 1))  # even, since single terms are singular at rational points
-        nodes = [(low + (high - low) * node, (high - low) * weight) for low, high in pairwise(cuts) for node, weight in rule]
+        nodes = [
+            (low + (high - low) * node, (high - low) * weight) for low, high in pairwise(cuts) for node, weight in rule
+        ]
         at_zero, total = direct @ moments(arb(0)), arb(0)
         for kappa, weight in tracked(nodes, len(nodes), "twofold"):
             values = moments(kappa**2)

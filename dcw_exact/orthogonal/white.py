@@ -34,7 +34,9 @@ class WhiteLaw(RealLaw):
         if not (pair.lam.is_flat and pair.gamma.is_flat):
             raise InputError("method='white' needs all non-zero eigenvalues of each spectrum to be equal")
         if pair.m > _MAX_RANK:
-            raise InputError(f"min(p, n) = {pair.m} is past the limit of {_MAX_RANK}; use limit() for the asymptotic law")
+            raise InputError(
+                f"min(p, n) = {pair.m} is past the limit of {_MAX_RANK}; use limit() for the asymptotic law"
+            )
         super().__init__(pair)
         m, nu, half = pair.m, pair.excess, fmpq(1, 2)
         self._s, self._loop = fmpq(nu + 1, 2), PrecisionLoop()
@@ -46,7 +48,9 @@ class WhiteLaw(RealLaw):
             mass, rest = _antiderivative(lower, self._s, half)
             christoffel_darboux = 2 * c * (top * lower.derivative() - lower * top.derivative())
             self._t1, self._even = -c * mass, christoffel_darboux - c * top * rest
-        self._even_mass, self._even_rest = _antiderivative(self._even - self._t1 * self._top_rest, fmpq(nu + 1), fmpq(1))
+        self._even_mass, self._even_rest = _antiderivative(
+            self._even - self._t1 * self._top_rest, fmpq(nu + 1), fmpq(1)
+        )
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         return self._loop(lambda: self._formula(quantity, x / self.pair.unit()) / self.pair.p, goal, quantity, x)

@@ -48,7 +48,9 @@ class ResidueSum:
         spectrum, top = side.spectrum, self.pair.m - 1
         if self.is_rational:
             return residues.groups(spectrum.rationals or (), spectrum.multiplicities, spectrum.elementary(top))
-        return residues.groups(side.values, spectrum.multiplicities, [exact(e) for e in spectrum.elementary(top)], sympy.expand)
+        return residues.groups(
+            side.values, spectrum.multiplicities, [exact(e) for e in spectrum.elementary(top)], sympy.expand
+        )
 
     def resolved(self, expression: Any) -> Any:
         roots = self.sides[0].resolved() | self.sides[1].resolved()
@@ -57,7 +59,11 @@ class ResidueSum:
     def terms(self, density: bool) -> list[Term]:
         """Of S(x) if `density`, else of the survival function."""
         left, right = map(self.groups, self.sides)
-        return self._rational_terms(left, right, density) if self.is_rational else self._symbolic_terms(left, right, density)
+        return (
+            self._rational_terms(left, right, density)
+            if self.is_rational
+            else self._symbolic_terms(left, right, density)
+        )
 
     def _polynomials(self, left: list[Group], right: list[Group], density: bool) -> list[tuple[Any, list[Any]]]:
         return [
@@ -89,7 +95,9 @@ class ResidueSum:
         """The products of differences stay factored, in front of each polynomial."""
         (left_leads, left), (right_leads, right) = _factored_out(left), _factored_out(right)
         by_rate: dict[Any, list[Term]] = defaultdict(list)
-        for leads, (rate, coefficients) in zip(product(left_leads, right_leads), self._polynomials(left, right, density)):
+        for leads, (rate, coefficients) in zip(
+            product(left_leads, right_leads), self._polynomials(left, right, density)
+        ):
             tidy = [sympy.factor_terms(coefficient) for coefficient in coefficients]
             by_rate[rate] += self._term(rate, leads[0] * leads[1], tidy, density)
         return [_merged(terms) for terms in by_rate.values() if terms]

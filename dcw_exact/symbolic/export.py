@@ -37,7 +37,12 @@ def _fortran(expression: Any) -> str:
 
 _LANGUAGES = {
     "python": _Language(
-        sympy.pycode, "# {}", "{}", "import math\n\n\ndef {name}({parameters}):\n    s = 0.0", "    {} = {}", "    return s"
+        sympy.pycode,
+        "# {}",
+        "{}",
+        "import math\n\n\ndef {name}({parameters}):\n    s = 0.0",
+        "    {} = {}",
+        "    return s",
     ),
     "c": _Language(
         sympy.ccode,
@@ -56,8 +61,12 @@ _LANGUAGES = {
         "    {} = {}",
         "end function {name}",
     ),
-    "julia": _Language(sympy.julia_code, "# {}", "{}", "function {name}({parameters})\n    s = 0.0", "    {} = {}", "    return s\nend"),
-    "octave": _Language(sympy.octave_code, "% {}", "{}", "function s = {name}({parameters})\n    s = 0;", "    {} = {};", "end"),
+    "julia": _Language(
+        sympy.julia_code, "# {}", "{}", "function {name}({parameters})\n    s = 0.0", "    {} = {}", "    return s\nend"
+    ),
+    "octave": _Language(
+        sympy.octave_code, "% {}", "{}", "function s = {name}({parameters})\n    s = 0;", "    {} = {};", "end"
+    ),
 }
 
 
@@ -83,7 +92,9 @@ def _safe_names(symbols: set[Any]) -> dict[Any, Any]:
 def exact_text(expression: Any, language: str) -> str:
     with _long_integers():
         if language == "mathematica":
-            return str(sympy.mathematica_code(expression.doit(deep=False).xreplace(_safe_names(expression.free_symbols))))
+            return str(
+                sympy.mathematica_code(expression.doit(deep=False).xreplace(_safe_names(expression.free_symbols)))
+            )
         return str(sympy.latex(expression) if language == "latex" else sympy.sstr(expression))
 
 
@@ -92,7 +103,9 @@ def _double(value: Any) -> Any:
     if value.is_number:
         number = value.evalf(17)
         if number and not 1e-300 < abs(number) < 1e300:
-            raise InputError("a coefficient of this formula is outside float range; rescale the model, or export it as mathematica")
+            raise InputError(
+                "a coefficient of this formula is outside float range; rescale the model, or export it as mathematica"
+            )
         return number
     if value.is_Pow and value.exp.is_Integer:
         return _double(value.base) ** value.exp
@@ -103,13 +116,20 @@ def _for_floats(term: Term) -> Term:
     """The factor goes into the coefficients, since apart the two may be out of range."""
     if all(part.is_number for part in (term.factor, *term.coefficients)):
         term = term._replace(factor=sympy.S.One, coefficients=[term.factor * c for c in term.coefficients])
-    return Term(_double(term.rate), term.factor if term.factor == 1 else _double(term.factor), term.power, list(map(_double, term.coefficients)))
+    return Term(
+        _double(term.rate),
+        term.factor if term.factor == 1 else _double(term.factor),
+        term.power,
+        list(map(_double, term.coefficients)),
+    )
 
 
 def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
     """The longest stretch of a grid on which the rounding errors of all terms together stay under _TRUSTED."""
     pair = model._pair
-    grid = np.exp(np.arange(max(pair.log_smallest - 30, -690), min(max(pair.log_mean + 3, pair.log_largest + 7), 690), 0.05))
+    grid = np.exp(
+        np.arange(max(pair.log_smallest - 30, -690), min(max(pair.log_mean + 3, pair.log_largest + 7), 690), 0.05)
+    )
     bound, representable = np.full(len(grid), float(quantity == "cdf")), np.ones(len(grid), dtype=bool)
     with np.errstate(all="ignore"):
         for term in terms:
@@ -129,7 +149,9 @@ def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
         return f"Do not trust this in double precision: there is no range of x where its relative error is below {_TRUSTED:g}."
     best = (stops - starts).argmax()
     low, high = grid[starts[best] + 1], grid[stops[best] - 1]
-    return f"Trusted for {low:.3g} <= x <= {high:.3g}: there its relative error in double precision is below {_TRUSTED:g}."
+    return (
+        f"Trusted for {low:.3g} <= x <= {high:.3g}: there its relative error in double precision is below {_TRUSTED:g}."
+    )
 
 
 def source_code(model: "Wishart", language: str, quantity: str) -> str:
@@ -141,14 +163,21 @@ def source_code(model: "Wishart", language: str, quantity: str) -> str:
     if any(side.roots for side in total.sides):
         total = ResidueSum(model._pair.rounded(400 + 20 * (model.p + model.n)))
     terms = [
-        _for_floats(Term(t.rate.xreplace(names), t.factor.xreplace(names), t.power, [c.xreplace(names) for c in t.coefficients]))
+        _for_floats(
+            Term(t.rate.xreplace(names), t.factor.xreplace(names), t.power, [c.xreplace(names) for c in t.coefficients])
+        )
         for t in total.terms(quantity == "pdf")
     ]
-    notes = [f"The {quantity} at x > 0 of one eigenvalue of a complex {model.p} x {model.n} doubly correlated Wishart matrix."]
+    notes = [
+        f"The {quantity} at x > 0 of one eigenvalue of a complex {model.p} x {model.n} doubly correlated Wishart matrix."
+    ]
     if model._pair.has_symbols:
         notes += ["The parameters must differ. Where it can be trusted depends on them: test it with dcw-exact check."]
     else:
-        notes += [_trusted_range(model, terms, quantity), "Elsewhere its terms cancel or underflow, and every digit may be wrong."]
+        notes += [
+            _trusted_range(model, terms, quantity),
+            "Elsewhere its terms cancel or underflow, and every digit may be wrong.",
+        ]
     s, t = sympy.symbols("s t")
     steps = []
     for term in terms:

@@ -45,7 +45,9 @@ def expression(pair: SpectrumPair, beta: int, form: str, quantity: str) -> Any:
 def _printed(total: ResidueSum, form: str) -> Any:
     lam, gamma = (side.values for side in total.sides)
     if len(lam) * len(gamma) > _MAX_PRINTED_ENTRIES or max(len(lam), len(gamma)) > 20:
-        raise InputError(f"the {form} form is written out for p*n <= {_MAX_PRINTED_ENTRIES} and p, n <= 20; use 'compact'")
+        raise InputError(
+            f"the {form} form is written out for p*n <= {_MAX_PRINTED_ENTRIES} and p, n <= 20; use 'compact'"
+        )
     if form == "paper":
         value = printed.dens1(lam, gamma, x, sympy.exp, sympy.expand)
     else:
@@ -53,7 +55,9 @@ def _printed(total: ResidueSum, form: str) -> Any:
     return value * sympy.Rational(len(lam), total.pair.p)
 
 
-def _kernel(total: ResidueSum, at: Any, f: Callable[[Any], Any], jet: Callable[..., list[Any]]) -> Callable[[int, int], Any]:
+def _kernel(
+    total: ResidueSum, at: Any, f: Callable[[Any], Any], jet: Callable[..., list[Any]]
+) -> Callable[[int, int], Any]:
     """F_lk[f] as a function of l and k, collected by the values of f."""
     left, right = (
         [(exact(value), [list(map(exact, row)) for row in weights]) for value, weights in total.groups(side)]
@@ -93,9 +97,16 @@ def _capacity(total: ResidueSum) -> Any:
 
 
 def _minor(entries: dict[tuple[int, int], Any], rows: tuple[int, ...], columns: tuple[int, ...]) -> Any:
-    return sympy.Add(
-        *((-1) ** j * entries[rows[0], k] * _minor(entries, rows[1:], columns[:j] + columns[j + 1 :]) for j, k in enumerate(columns))
-    ) if rows else sympy.S.One
+    return (
+        sympy.Add(
+            *(
+                (-1) ** j * entries[rows[0], k] * _minor(entries, rows[1:], columns[:j] + columns[j + 1 :])
+                for j, k in enumerate(columns)
+            )
+        )
+        if rows
+        else sympy.S.One
+    )
 
 
 def ordered_expression(pair: SpectrumPair, k: int, quantity: str) -> Any:

@@ -23,7 +23,8 @@ def _side(values: list[Any], first: list[Any], second: list[Any], top: int) -> t
 
     singles = [(values[k] ** 2 / second[k], omitting(k)) for k in range(len(values))]
     doubles = [
-        ((values[k] * values[l]) ** 2 / first[k] / second[l], omitting(k, l)) for k, l in permutations(range(len(values)), 2)
+        ((values[k] * values[l]) ** 2 / first[k] / second[l], omitting(k, l))
+        for k, l in permutations(range(len(values)), 2)
     ]
     sums = [[Add(*(weight * e[u] for weight, e in terms)) for u in range(top)] for terms in (singles, doubles)]
     return Mul(*(1 / sqrt(factor) for factor in first + second)), [omitting(), *sums]
@@ -44,7 +45,10 @@ def fourfold_integral(pair: SpectrumPair) -> Any:
     terms = []
     for i, (weight, bessel) in enumerate([(1, j0), (-2, j0 + I * j1), (1, j0)]):
         series = Add(
-            *((-1) ** u * factorial(u) * (p - u - i) * z ** (p - u - i - 1) * of_lam[i][u] * of_gamma[i][u] for u in range(p - i))
+            *(
+                (-1) ** u * factorial(u) * (p - u - i) * z ** (p - u - i - 1) * of_lam[i][u] * of_gamma[i][u]
+                for u in range(p - i)
+            )
         )
         if series != 0:
             integrand = abs(r) * abs(s) * sympy.exp(I * S * R / 4) * bessel * psi * phi * series

@@ -64,7 +64,9 @@ def _interval(context: Any, ball: arb) -> Any:
 def _ball(interval: Any) -> arb:
     if any(not mantissa and exponent for _, mantissa, exponent, _ in interval._mpi_):
         return arb("nan")
-    low, high = (arb((int(-mantissa if sign else mantissa), int(exponent))) for sign, mantissa, exponent, _ in interval._mpi_)
+    low, high = (
+        arb((int(-mantissa if sign else mantissa), int(exponent))) for sign, mantissa, exponent, _ in interval._mpi_
+    )
     return low.union(high)
 
 
@@ -127,7 +129,12 @@ class LambdifiedFunction:
         pair, numbers = self._model._pair, dict(zip(self._symbols, map(exact, values)))
         if not pair.has_symbols:
             return self._model
-        return self._model._with(*(side.substituted(numbers) if isinstance(side, SymbolicSpectrum) else side for side in (pair.lam, pair.gamma)))
+        return self._model._with(
+            *(
+                side.substituted(numbers) if isinstance(side, SymbolicSpectrum) else side
+                for side in (pair.lam, pair.gamma)
+            )
+        )
 
     def __call__(self, x: Any, /, *values: Any, **named: Any) -> Any:
         names = [str(symbol) for symbol in self._symbols]

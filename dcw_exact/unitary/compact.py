@@ -25,7 +25,9 @@ class CompactForm:
         with working_precision(bits):
             terms = list(residues.counting_terms(left, right))
             if density:
-                terms = [(rate, residues.density_polynomial(rate, counting, self._kernel.m)) for rate, counting in terms]
+                terms = [
+                    (rate, residues.density_polynomial(rate, counting, self._kernel.m)) for rate, counting in terms
+                ]
             length = max(len(polynomial) for _, polynomial in terms)
             columns = [polynomial + [0] * (length - len(polynomial)) for _, polynomial in terms]
             return [-rate for rate, _ in terms], arb_mat(columns).transpose()

@@ -29,7 +29,9 @@ def two_point(kernel: Kernel, x: fmpq, y: fmpq, goal: Goal) -> arb:
             yield kernel.loop(partial(_two_point_rule, kernel, x, y, nodes), tighter, "two_point", min(x, y))
             nodes = 2 * (nodes * 4 // 5)
 
-    return converge(approximations(), goal, f"the two-point integral needs over {_MAX_NODES} nodes; ask for fewer digits")
+    return converge(
+        approximations(), goal, f"the two-point integral needs over {_MAX_NODES} nodes; ask for fewer digits"
+    )
 
 
 def _two_point_rule(kernel: Kernel, x: fmpq, y: fmpq, nodes: int) -> arb:

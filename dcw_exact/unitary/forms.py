@@ -32,7 +32,13 @@ def require_form(pair: SpectrumPair, form: str) -> None:
 
 
 def printed_density(
-    pair: SpectrumPair, form: str, lam: list[Any], gamma: list[Any], x: Any, exp: printed.Function, det: printed.Function
+    pair: SpectrumPair,
+    form: str,
+    lam: list[Any],
+    gamma: list[Any],
+    x: Any,
+    exp: printed.Function,
+    det: printed.Function,
 ) -> Any:
     value = printed.dens1(lam, gamma, x, exp) if form == "paper" else printed.simon(lam, gamma, x, exp, det)
     return value if len(lam) == pair.p else value * len(lam) / pair.p
@@ -109,7 +115,9 @@ def cancelled_digits(pair: SpectrumPair, form: str, x: fmpq, truth: Callable[[Go
         runs = {bits + extra: unrescued_density(pair, form, x, bits + extra) for extra in (0, 1, 2)}
         exact = truth(Goal(bits + 32))
         with working_precision(bits + 32):
-            lost = max(used + log2(value / exact - 1) if isinstance(value, arb) else used for used, value in runs.items())
+            lost = max(
+                used + log2(value / exact - 1) if isinstance(value, arb) else used for used, value in runs.items()
+            )
         if lost < bits - 16:
             return max(lost, 0.0) * math.log10(2)
         bits = max(2 * bits, math.ceil(lost) + 64)

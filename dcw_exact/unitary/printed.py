@@ -21,7 +21,9 @@ def dens1(lam: Sequence[Any], gamma: Sequence[Any], x: Any, exp: Function, tidy:
         return [tidy(term) for term in elementary((v for i, v in enumerate(values) if i != index), p, one)]
 
     def polynomial(e_gamma: list[Any], e_lam: list[Any], top: int) -> Any:
-        return sum(tidy(e_gamma[u] * e_lam[u]) * factorial(u) * (-1) ** u * (top - u) * x ** (top - u - 1) for u in range(top))
+        return sum(
+            tidy(e_gamma[u] * e_lam[u]) * factorial(u) * (-1) ** u * (top - u) * x ** (top - u - 1) for u in range(top)
+        )
 
     d_lam, d_gamma = delta(lam), delta(gamma)
     decay = [[exp(-x / (a * b)) for b in gamma] for a in lam]

@@ -111,4 +111,6 @@ def _repeated_pole(left: list[list[Any]], right: list[list[Any]], rate: Any) -> 
 def density_polynomial(rate: Any, counting: Sequence[Any], m: int) -> list[Any]:
     """The term of -N'(x), as exp(-rate x) x^-m polynomial(x), that comes from one term of `counting_terms`."""
     zero = counting[0] * 0
-    return [rate * lower + (m - 1 - k) * same for k, (lower, same) in enumerate(zip([zero, *counting], [*counting, zero]))]
+    return [
+        rate * lower + (m - 1 - k) * same for k, (lower, same) in enumerate(zip([zero, *counting], [*counting, zero]))
+    ]

@@ -1,0 +1,1 @@
+"""Checking float implementations against exact values (docs/checking.md)."""

@@ -1,0 +1,126 @@
+"""Running someone's function, or reading their values, and comparing at exactly the floats that were used."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..distribution import Distribution
+from ..errors import InputError, shown
+from ..exact import complex_parts, point, rational, to_fraction
+from ..model import Wishart
+from ..parallel import Workers, map_items
+from . import points
+from .comparison import Comparison, exact_value
+from .diagnosis import Rerun, diagnose
+from .points import Arguments, Landscape
+from .report import Report
+
+_TWO_ARGUMENTS = ("generating", "two_point", "count_pmf")
+
+
+def _validated(law: Any, quantity: str, rtol: Any) -> float:
+    if not isinstance(law, Distribution):
+        raise InputError(f"w = {shown(law)} is not a model or one of its laws")
+    known = points.OF_X + points.OF_PROBABILITY + (points.OF_MODEL if isinstance(law, Wishart) else ())
+    if quantity not in known:
+        raise InputError(f"quantity = {shown(quantity)} is not one of {', '.join(known)}")
+    if not 0 <= (tolerance := to_fraction(rational(rtol, "rtol"))) < 1e300:
+        raise InputError(f"rtol = {shown(rtol)} must be a float, 0 or more")
+    return float(tolerance)
+
+
+def as_float(value: Any, name: str) -> Any:
+    """The nearest float, or complex number of floats."""
+    parts = [point(part, name) for part in complex_parts(value)]
+    try:
+        real, imag = (part if isinstance(part, float) else float(to_fraction(part)) for part in parts)
+    except OverflowError:
+        raise InputError(f"{name} = {shown(value)} is outside float range") from None
+    return complex(real, imag) if imag else real
+
+
+def _given(x: Any, quantity: str) -> list[Arguments]:
+    entries = np.array(x.to_numpy() if hasattr(x, "to_numpy") else x, dtype=object)
+    floats = np.array([as_float(entry, "x") for entry in entries.flat], dtype=object).reshape(entries.shape)
+    if not floats.size:
+        raise InputError("x is empty")
+    if quantity == "joint_pdf":
+        return [(tuple(row),) for row in np.atleast_2d(floats)]
+    if quantity in _TWO_ARGUMENTS and floats.shape[-1:] != (2,):
+        raise InputError(f"for {quantity}, x must list pairs of arguments")
+    rows = floats.reshape(-1, 2 if quantity in _TWO_ARGUMENTS else 1)
+    whole = quantity in ("moment", "count_pmf")
+    return [(int(first) if whole and first % 1 == 0 else first, *rest) for first, *rest in rows]
+
+
+def _number(result: Any) -> Any:
+    if np.size(result) != 1 or isinstance(result, str | None):
+        raise TypeError(f"the function returned {shown(result)}, not a number")
+    value = np.ravel(result)[0]
+    return complex(value) if complex(value).imag else complex(value).real
+
+
+def _call_at(function: Callable[..., Any], arguments: Arguments) -> Any:
+    """The value, or the text of the exception. Code that wants arrays gets one of length 1."""
+    failure = ""
+    for form in (arguments, tuple(np.array([argument]) for argument in arguments)):
+        try:
+            with np.errstate(all="ignore"):
+                return _number(function(*form))
+        except Exception as error:
+            if not failure or failure.startswith(("TypeError", "AttributeError", "IndexError", "AxisError")):
+                previous, failure = failure, f"{type(error).__name__}: {error}"[:200]
+                failure = previous if previous and isinstance(error, TypeError) else failure
+    return failure
+
+
+def compare(
+    law: Distribution,
+    quantity: str,
+    arguments: Sequence[Arguments],
+    values: Sequence[Any],
+    rtol: Any,
+    executor: Workers = None,
+    regions: Sequence[str] | None = None,
+    rerun: Rerun = None,
+) -> Report:
+    """The report on `values`, each a number or the text of an exception."""
+    rtol, landscape = _validated(law, quantity, rtol), Landscape(law)
+    exact = map_items(partial(exact_value, law, quantity), arguments, executor, "exact values")
+    regions = regions or [points.region(landscape, quantity, at) for at in arguments]
+    rows = [
+        Comparison(quantity, at, region, value, truth, isinstance(value, str))
+        for at, region, value, truth in zip(arguments, regions, values, exact)
+    ]
+    return Report(repr(law), quantity, rtol, rows, diagnose(law, rows, rtol, rerun))
+
+
+def check(
+    func: Callable[..., Any],
+    w: Distribution,
+    x: Any = None,
+    rtol: float = 1e-10,
+    quantity: str = "pdf",
+    executor: Workers = None,
+) -> Report:
+    """Compare `func`, scalar or vectorised, with a quantity of the model or law `w`.
+
+    Without `x` the points are the revealing ones: the hard edge, peaks, valleys, the bulk and the far tail.
+    """
+    _validated(w, quantity, rtol)
+    if not callable(func):
+        raise InputError(f"func = {shown(func)} is not callable")
+    chosen = points.revealing(Landscape(w), w, quantity) if x is None else {}
+    arguments, call = list(chosen) or _given(x, quantity), partial(_call_at, func)
+    return compare(w, quantity, arguments, list(map(call, arguments)), rtol, executor, list(chosen.values()), call)
+
+
+def assert_matches(
+    func: Callable[..., Any], w: Distribution, x: Any = None, rtol: float = 1e-10, quantity: str = "pdf"
+) -> None:
+    """`check` for a test: raises AssertionError with the report unless it passes."""
+    __tracebackhide__ = True
+    if not (report := check(func, w, x, rtol, quantity)).ok:
+        raise AssertionError(f"\n{report}")

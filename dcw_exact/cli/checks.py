@@ -1,0 +1,163 @@
+"""The subcommands for testing other code: golden tables out, and their values in."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .. import __version__, routes
+from ..errors import InputError
+from .options import (
+    FORMAT,
+    LIMIT,
+    METHOD,
+    MODEL,
+    OF,
+    OUTPUT,
+    POINTS_HELP,
+    WORKERS,
+    Options,
+    build_model,
+    examples,
+    number_list,
+    read_sides,
+    select_law,
+    together,
+    workers,
+)
+from .output import destination, exact_text, value_text, wants_json
+from .pictures import figure_file
+
+if TYPE_CHECKING:
+    from ..files.source import Source
+
+_ARGUMENTS = {"pdf": "x", "logpdf": "x", "cdf": "x", "sf": "x", "ppf": "q", "isf": "q", "capacity": "snr"}
+_QUANTITY = click.option("--quantity", type=click.Choice(list(_ARGUMENTS)), help="The default is pdf.")
+_MODEL_FIELDS = ("lam", "gamma", "C", "D", "beta", "normalized")
+_FIELDS = (*_MODEL_FIELDS, "of", "limit", "quantity")
+
+
+def _texts(value: Any) -> Any:
+    return [_texts(entry) for entry in value] if isinstance(value, list) else exact_text(value)
+
+
+def _law(options: Options) -> Any:
+    if options["quantity"] == "capacity" and (options["of"] or options["limit"] or options.get("method")):
+        raise InputError("the capacity belongs to the whole model, so --of, --limit and --method do not apply")
+    return select_law(build_model(options), options["of"], options["limit"])
+
+
+@click.command(
+    epilog=examples(
+        "table --lam 1,3 --gamma 1,2,4 --beta 2 --digits 25",
+        "table --lam 1,3 --gamma 1,2,4 --beta 2 --x 1:20:5 --format json",
+    )
+)
+@together(
+    MODEL, click.option("--x", metavar="LIST", help=f"{POINTS_HELP} The default is the points where floats fail.")
+)
+@together(
+    _QUANTITY,
+    click.option("--digits", type=int, default=20, help="The default is 20."),
+    OF,
+    LIMIT,
+    METHOD,
+    FORMAT,
+    WORKERS,
+)
+def table(**options: Any) -> None:
+    """Golden values for another project's tests, with the exact inputs and the method."""
+    from ..checking.points import Landscape, revealing
+    from ..files.golden import golden_text
+
+    options = read_sides(options) | {"quantity": (quantity := options["quantity"] or "pdf")}
+    law = _law(options)
+    model = law._model
+    with destination(options["output"]) as file, workers(options) as executor:
+        points = (
+            number_list(options["x"], "x") if options["x"] else [x for (x,) in revealing(Landscape(law), law, quantity)]
+        )
+        forced = {"method": options["method"]} if options["method"] else {}
+        values = getattr(law, quantity)(list(map(exact_text, points)), options["digits"], executor=executor, **forced)
+        description = {
+            key: _texts(value) if isinstance(value, list) else value for key in _FIELDS if (value := options[key])
+        }
+        route = model._transforms() if quantity == "capacity" else law._law(options["method"])
+        default = (
+            "convolution"
+            if quantity == "capacity" and not route.proved
+            else routes.default_method(model._pair, model.beta)
+        )
+        description |= {
+            "beta": model.beta,
+            "digits": options["digits"],
+            "method": options["method"] or (f"{options['limit']} limit" if options["limit"] else default),
+            "accuracy": "proved" if route.proved else "estimated",
+            "written_by": f"dcw-exact {__version__}",
+        }
+        rows = list(zip(map(exact_text, points), map(value_text, values)))
+        file.write(golden_text(description, (_ARGUMENTS[quantity], quantity), rows, wants_json(options)).encode())
+
+
+def _described(source: "Source", description: dict[str, Any], options: Options) -> Options:
+    """A golden table names its own model; options that were typed come first."""
+    typed_model = any(options[key] for key in _MODEL_FIELDS[:4])
+    merged = options | {
+        key: description.get(key)
+        for key in _FIELDS
+        if not options[key] and not (typed_model and key in _MODEL_FIELDS[:4])
+    }
+    expected = {"beta": ("1", "2"), "quantity": tuple(_ARGUMENTS)}
+    for key in _FIELDS:
+        kind = list if key in _MODEL_FIELDS[:4] else bool if key == "normalized" else str
+        if (
+            (not options[key]
+            and not (merged[key] is None or isinstance(merged[key], kind)))
+            or merged[key] not in expected.get(key, [merged[key]])
+        ):
+            raise source.error(f"the field {key} is missing or damaged")
+    return merged
+
+
+def _pairs(source: "Source", description: dict[str, Any] | None) -> list[list[Any]]:
+    from ..files.reading import read_table
+
+    if description is None or "rows" not in description:
+        return read_table(source, "pairs", "FILE")
+    rows = description["rows"]
+    if not (isinstance(rows, list) and rows and all(isinstance(row, dict) and len(row) == 2 for row in rows)):
+        raise source.error("its rows are damaged")
+    return [[row.get(key, None) for key in sorted(row, key=lambda key: key in _ARGUMENTS)] for row in rows]
+
+
+@click.command(epilog=examples("check values.csv --lam 1,3 --gamma 1,2,4 --beta 2 --rtol 1e-9", "check golden.json"))
+@click.argument("file")
+@together(
+    MODEL,
+    _QUANTITY,
+    OF,
+    LIMIT,
+    click.option("--rtol", default="1e-10", help="The relative error allowed; by default 1e-10."),
+)
+@together(click.option("--format", type=click.Choice(["text", "json"]), help="The default is text."), OUTPUT)
+@together(click.option("--plot", metavar="FILE", help="Draw the error against x here."), WORKERS)
+def check(**options: Any) -> int:
+    """Compare rows of x and your code's value with exact values. Exits with 1 if they differ."""
+    from ..checking.harness import as_float, compare
+    from ..files.golden import read_description
+    from ..files.source import open_source
+
+    source = open_source(options["file"])
+    if (description := read_description(source)) is not None:
+        options = _described(source, description, options)
+    law, pairs = _law(options), _pairs(source, description)
+    try:
+        arguments, values = [(as_float(x, "x"),) for x, _ in pairs], [as_float(value, "value") for _, value in pairs]
+    except InputError as error:
+        raise source.error(str(error)) from None
+    with destination(options["output"]) as file, workers(options) as executor:
+        report = compare(law, options["quantity"] or "pdf", arguments, values, options["rtol"], executor)
+        if options["plot"]:
+            with figure_file(options["plot"]) as ax:
+                report.plot(ax)
+        file.write(f"{report.to_json() if wants_json(options) else report}\n".encode())
+    return int(not report.ok)
