@@ -11,7 +11,9 @@ import numpy as np
 from ..spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
-TUNE = dict(ef=0.5, T=1.0, xi=1.0, eta=1.0, q=1.0, tb=1.0, jb=1.0, hi=1.0, mar=1.0, tap=1.0, fb=1.0, pn=1.0, sb=1.0)
+# In the units of `Plan.affordable`. The first is some tens of minutes.
+_MAX_WORK = 6e10
+_MAX_TABLE_BYTES = 1e9
 
 
 class Window(NamedTuple):
@@ -26,7 +28,7 @@ class Window(NamedTuple):
 def _effective_rank(spectrum: Spectrum) -> float:
     """Between the rank and the number of eigenvalues that carry the trace."""
     values = np.exp(spectrum.logs - spectrum.logs[-1])
-    return float(TUNE["ef"] * spectrum.rank + (1 - TUNE["ef"]) * values.sum() ** 2 / (values**2).sum())
+    return float(spectrum.rank + values.sum() ** 2 / (values**2).sum()) / 2
 
 
 def _bandwidth(p: float, n: float, tilt: float, nats: float) -> float:
@@ -56,11 +58,11 @@ class Plan:
         logs = table.logs - table.logs[-1]
         low_tilt, high_tilt = min(window.tilts), max(*window.tilts, 0)
         sizes = _effective_rank(psi), _effective_rank(table)
-        central = _bandwidth(*sizes, 0, nats)
-        bandwidth = TUNE["T"] * max(central, _bandwidth(*sizes, high_tilt, nats))
+        central = _bandwidth(*sizes, 0, nats - 3)
+        bandwidth = max(central, _bandwidth(*sizes, high_tilt, nats - 3))
         self.step = float(np.float32(math.pi / bandwidth))
 
-        log_top = _largest_trace(logs, high_tilt + 2, TUNE["hi"] * (nats + p))
+        log_top = _largest_trace(logs, high_tilt + 2, nats + 2.5 * p)
         log_bottom = min(window.log_low, log_top - 1)
         if window.complete:
             # The traces below R have a mass of about (R/2)^n / (n! Π Γ).
@@ -68,7 +70,7 @@ class Plan:
                 log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n
             )
         # At the edge of the band the cut-off meets the jump, whose spectrum grows like a power of degree p.
-        reach = math.sqrt(2 * (nats + TUNE["tap"] * sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
+        reach = math.sqrt(2 * (nats + sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
         self.taper_width = reach / bandwidth
         self.taper_centre = log_bottom - reach * self.taper_width
         lowest = self.taper_centre - reach * self.taper_width
@@ -78,32 +80,38 @@ class Plan:
         rates = typical / n * (1 / np.maximum(table.relative(), 1e-300) - 1)
         self.damping = (rates * (rates / (4 + 4 * rates))).tolist()
         self.stretch = max(*self.damping, 0.01)
-        self.diagonal_nodes = 4 + math.ceil(TUNE["xi"] * nats / math.asinh(math.pi / math.log1p(self.stretch)))
-        self.inner_nodes = math.ceil(TUNE["q"] * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
+        self.diagonal_nodes = 4 + math.ceil((nats + 3) / math.asinh(math.pi / math.log1p(self.stretch)))
+        self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         self.grading = max(self.stretch, math.exp(min(math.log(typical / 4) - window.log_low, 700)), high_tilt / 4, 1)
         span = math.log1p(self.grading)
-        self.eigenvalue_nodes = 4 + math.ceil(TUNE["eta"] * (span + 1) * central / 4)
+        self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
 
-        self.table_nats = TUNE["tb"] * (nats + 2 * m + 8)
+        self.table_nats = nats + 2.2 * m + 8
         self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
-        self.panel_nodes = math.ceil(TUNE["pn"] * (self.table_nats / 2.2 + math.sqrt(n) + 2))
+        self.panel_nodes = math.ceil(0.85 * (self.table_nats / 2.2 + math.sqrt(n) + 2))
         # Undoing the filter's smoothing amplifies noise at the edge of the band.
         amplification = math.pi * bandwidth / 2
-        self.sum_bits = self.table_bits + math.ceil(TUNE["sb"] * amplification * _BITS_PER_NAT)
-        self.jump_bits = self.table_bits + math.ceil(TUNE["jb"] * (amplification - nats) * _BITS_PER_NAT)
-        margin = math.sqrt(2 * self.step * (amplification + TUNE["mar"] * (10 + p)))
+        self.sum_bits = self.table_bits + math.ceil(amplification * _BITS_PER_NAT)
+        self.jump_bits = self.table_bits + math.ceil((amplification - nats) * _BITS_PER_NAT)
+        margin = math.sqrt(2 * self.step * (amplification + 10 + p))
         self.first_ratio = -math.ceil(margin / self.step + high_tilt)
         self._upper_margin = margin + self.step * (m + 1 - min(low_tilt, 0))
         self._log_psi_condition = float(psi.logs[-1] - psi.logs[0])
         degree = 2 * len(psi.multiplicities)
         depth = max(-self.first_ratio, self._upper_margin / self.step + degree) ** 2 * self.step / 2
-        filter_nats = TUNE["fb"] * (math.pi * bandwidth / 2 + depth + 16)
+        filter_nats = amplification + depth + 16
         self.filter_bits = max(math.ceil(filter_nats * _BITS_PER_NAT), self.sum_bits)
         self.filter_reach = math.ceil(p + degree + math.sqrt(2 * filter_nats / self.step))
 
     @property
     def affordable(self) -> bool:
-        return True
+        """Whether the convolution fits the limits on time and memory."""
+        tables, traces = 3 * self.m, self.traces.stop - self.traces.start
+        ratios = self.last_ratio(-math.log(self.grading)) - self.first_ratio
+        per_node = (traces + ratios) / 2 * self.sum_bits + traces * self.diagonal_nodes * self.table_bits / 30
+        work = tables * self.eigenvalue_nodes * per_node * (1 + self.sum_bits / 1000)
+        memory = tables * traces * self.diagonal_nodes * (64 + self.table_bits / 8)
+        return work < _MAX_WORK and memory < _MAX_TABLE_BYTES and self.diagonal_nodes < 2000
 
     def last_ratio(self, log_v: float) -> int:
         """The grid index of ρ past which the jump at this v is negligible: the last branch point is below 4/(Λ v)."""

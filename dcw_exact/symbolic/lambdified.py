@@ -76,7 +76,7 @@ class _Compiled:
         printer = _Printer([x, *(placeholder for side in total.sides for placeholder in side.roots)])
         arguments = sympy.symbols("v c m")
         expression = compact_expression(total, quantity)
-        self._function = sympy.lambdify(arguments, expression, "mpmath", printer=printer.doprint, docstring_limit=0)
+        self._function = sympy.lambdify(arguments, expression, "mpmath", printer=printer, docstring_limit=0)
         self._constants = list(printer.constants)
         self._intervals = lru_cache(maxsize=3)(self._intervals_at)
 
