@@ -267,7 +267,8 @@ class Wishart(Distribution, KeptByWorkers):
     def _term_at(self, index: int, method: str, request: Request, x: fmpq) -> Any:
         from .orthogonal.base import CheckLaw
 
-        assert isinstance(law := self._law(method), CheckLaw)
+        law = self._law(method)
+        assert isinstance(law, CheckLaw)
         return request.deliver(partial(law.term, x, index), law.proved)
 
     # Transforms

@@ -81,10 +81,12 @@ def transforms(pair: SpectrumPair, beta: int, laws: Laws) -> Transforms:
 
     if pair.by_rank[1].rank == 1:
         return ScalarTransforms(pair)
-    assert isinstance(law := laws("convolution"), GeneralLaw)
+    law = laws("convolution")
+    assert isinstance(law, GeneralLaw)
     return RealTransforms(law)
 
 
 def residue_law(laws: Laws) -> ResidueLaw:
-    assert isinstance(law := laws("residue"), ResidueLaw)
+    law = laws("residue")
+    assert isinstance(law, ResidueLaw)
     return law

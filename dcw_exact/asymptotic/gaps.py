@@ -47,7 +47,8 @@ def band_boundaries(pair: SpectrumPair, probe: Callable[[float], Probe]) -> list
         left, right = pending.pop()
         if left.level is not None and left.level == right.level:
             continue
-        if bisect_left(levels, right.above - 1e-9) == bisect_right(levels, left.above + 1e-9):
+        in_bands = left.level is None and right.level is None
+        if in_bands and bisect_left(levels, right.above) >= bisect_right(levels, left.above):
             continue
         if right.log_x - left.log_x > RESOLUTION:
             middle = probe(0.49 * left.log_x + 0.51 * right.log_x)

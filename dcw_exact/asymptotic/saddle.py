@@ -89,5 +89,5 @@ class Equations:
         image_x, slope_x = -(a2 @ self.inverse_lam), -2 * b2.sum() * ((a2 * a) @ self.inverse_lam)
         curvature = 2 * (a2 @ a) * b2.sum() ** 2 + 2 * a2.sum() * (b2 @ b)
         determinant = image_x * curvature - slope_x * (slope - 1)
-        along_x = ((tau - image) * curvature + (1 - slope) ** 2) / determinant
+        along_x = ((tau - image) * curvature + (1 - slope) * (1 - slope)) / determinant
         return along_x, (image_x * (1 - slope) - slope_x * (tau - image)) / determinant

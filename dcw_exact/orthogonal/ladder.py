@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..errors import AccuracyError
-from ..precision import Goal, widened, working_precision
+from ..precision import Goal, log2, widened, working_precision
 from ..spectrum import Spectrum
 from .convolution import Convolution
 from .plan import Plan, Window
@@ -40,7 +40,7 @@ class Ladder:
 
     def estimate(self, reading: Reading, window: Window, goal: Goal) -> Any:
         wanted = goal.bits * _LN2
-        level, shortfall = _level_for(wanted), 0.0
+        level, shortfall, errors = _level_for(wanted), 0.0, []
         while self._plan(window, level + 1).affordable:
             coarse, (fine, defect) = self._read(reading, window, level)[0], self._read(reading, window, level + 1)
             with working_precision(self._plan(window, level + 1).table_bits + 32):
@@ -48,8 +48,14 @@ class Ladder:
                 if goal.met_by(ball):
                     return ball
                 reached = max(ball.rel_accuracy_bits(), 0) * _LN2
+                errors.append(log2(abs(fine - coarse) + abs(defect)))
+            if len(errors) > 3 and errors[-1] > min(errors[:-3]) - 2:
+                raise AccuracyError(
+                    f"the real-case integral stops converging at this point: about {int(reached / math.log(10))} "
+                    f"digits can be had, not {goal.digits}"
+                )
             shortfall = effort(level) - reached
-            level = max(level + 1, _level_for(wanted + shortfall))
+            level = max(level + 1, _level_for(wanted + 1.25 * shortfall))
         raise self._refusal(window, level, shortfall, goal)
 
     def _refusal(self, window: Window, level: int, shortfall: float, goal: Goal) -> AccuracyError:

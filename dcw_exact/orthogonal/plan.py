@@ -58,8 +58,8 @@ class Plan:
         logs = table.logs - table.logs[-1]
         low_tilt, high_tilt = min(window.tilts), max(*window.tilts, 0)
         sizes = _effective_rank(psi), _effective_rank(table)
-        central = _bandwidth(*sizes, 0, nats - 3)
-        bandwidth = max(central, _bandwidth(*sizes, high_tilt, nats - 3))
+        central = _bandwidth(*sizes, 0, 0.88 * nats - 3)
+        bandwidth = max(central, _bandwidth(*sizes, high_tilt, 0.88 * nats - 3))
         self.step = float(np.float32(math.pi / bandwidth))
 
         log_top = _largest_trace(logs, high_tilt + 2, nats + 2.5 * p)
@@ -70,7 +70,7 @@ class Plan:
                 log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n
             )
         # At the edge of the band the cut-off meets the jump, whose spectrum grows like a power of degree p.
-        reach = math.sqrt(2 * (nats + sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
+        reach = math.sqrt(2 * (0.85 * nats + sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
         self.taper_width = reach / bandwidth
         self.taper_centre = log_bottom - reach * self.taper_width
         lowest = self.taper_centre - reach * self.taper_width
@@ -80,13 +80,15 @@ class Plan:
         rates = typical / n * (1 / np.maximum(table.relative(), 1e-300) - 1)
         self.damping = (rates * (rates / (4 + 4 * rates))).tolist()
         self.stretch = max(*self.damping, 0.01)
-        self.diagonal_nodes = 4 + math.ceil((nats + 3) / math.asinh(math.pi / math.log1p(self.stretch)))
-        self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         self.grading = max(self.stretch, math.exp(min(math.log(typical / 4) - window.log_low, 700)), high_tilt / 4, 1)
+        # The half-derivative magnifies the error of the interpolation at the small v that small x needs.
+        diagonal_nats = nats + 0.7 * math.log(self.grading / max(self.stretch, 1))
+        self.diagonal_nodes = 4 + math.ceil(diagonal_nats / math.asinh(math.pi / math.log1p(self.stretch)))
+        self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         span = math.log1p(self.grading)
         self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
 
-        self.table_nats = nats + 2.2 * m + 8
+        self.table_nats = 0.85 * nats + 2.4 * m + 8
         self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
         self.panel_nodes = math.ceil(0.85 * (self.table_nats / 2.2 + math.sqrt(n) + 2))
         # Undoing the filter's smoothing amplifies noise at the edge of the band.

@@ -69,8 +69,8 @@ class RealTransforms:
 
         def formula(at: _Argument) -> tuple[Any, Any]:
             # U_k vanishes like z^-k at infinity and like z^(rank-k) at 0, so its tilt may lie anywhere between.
-            terms = [at.integrate(u, "resolvent", k - rank, k) for k, u in enumerate(at.convolution.terms)]
-            values = [value + (k == 0) for k, (value, _) in enumerate(terms)]
+            terms = [at.integrate(u, "resolvent", k - rank, max(k, 1)) for k, u in enumerate(at.convolution.terms)]
+            values = [value + int(k == 0 and tilt > 0) for k, (value, tilt) in enumerate(terms)]
             ratio = x1.ball() / x0.ball()
             value = sum(ratio ** (self._p - k) * u if k < self._p else u for k, u in enumerate(values))
             return value, (sum(values) - 1) * value

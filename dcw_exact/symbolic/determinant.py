@@ -30,4 +30,7 @@ class Determinant(sympy.Determinant):
     def _pythoncode(self, printer: Any) -> str:
         return f"({printer._print(self.doit())})"
 
+    def _mcode(self, printer: Any) -> str:
+        return f"Det[{printer._print(self.arg)}]"
+
     _mpmathcode = _numpycode = _scipycode = _lambdacode = _pythoncode

@@ -93,7 +93,7 @@ def exact_text(expression: Any, language: str) -> str:
     with _long_integers():
         if language == "mathematica":
             return str(
-                sympy.mathematica_code(expression.doit(deep=False).xreplace(_safe_names(expression.free_symbols)))
+                sympy.mathematica_code(expression.xreplace(_safe_names(expression.free_symbols)))
             )
         return str(sympy.latex(expression) if language == "latex" else sympy.sstr(expression))
 
