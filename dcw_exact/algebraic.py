@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cmp_to_key
+from typing import TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
@@ -10,7 +11,7 @@ from .precision import working_precision
 from .roots import Root, positive_roots
 from .spectrum import RationalSpectrum, Spectrum
 
-Eigenvalue = fmpq | Root
+Eigenvalue: TypeAlias = fmpq | Root
 
 
 def enclose(value: Eigenvalue, bits: int) -> arb:

@@ -51,6 +51,7 @@ class Evaluated:
     ) -> Any:
         """at_point(request, *point) over the broadcast arguments: a scalar, an ndarray, or a list for lists."""
         request = Request(digits)
+        shape: tuple[int, ...]
         if all(isinstance(value, _SCALARS) for value in arguments.values()):
             shape, rows = (), [tuple(arguments.values())]
         else:

@@ -5,7 +5,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import acb, arb, fmpq, fmpz
@@ -23,7 +23,7 @@ _IMAGINARY_UNIT = re.compile(r"\*?(?:im|[ijIJ])$")
 _LAST_SIGN = re.compile(r"(.*[\d.])([+-].*)")
 
 # A float stands here only for nan and the infinities.
-Point = fmpq | float
+Point: TypeAlias = fmpq | float
 
 
 class ComplexRational(NamedTuple):
@@ -93,7 +93,7 @@ def point(value: Any, name: str) -> Point:
     if isinstance(value, str):
         return _parse(value, name)
     if isinstance(value, float | np.floating):
-        return fmpq(*value.as_integer_ratio()) if abs(value) < math.inf else float(value)
+        return fmpq(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
     if isinstance(value, bool | np.bool_):
         raise InputError(f"{name} = {value} is not a number")
     if isinstance(value, fmpq | fmpz):

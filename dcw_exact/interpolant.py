@@ -144,7 +144,8 @@ def fit(exact: Exact, lo: Any, hi: Any, rtol: Any) -> Interpolant:
         raise InputError(f"rtol = {rtol} must lie between 1e-13 and 0.1; for more digits use pdf(x, digits=...)")
     start = max(lo, _SMALLEST)
     cuts = np.geomspace(start, hi, 2 + int((math.log(hi) - math.log(start)) / 40)).tolist()
-    pending, panels = [_Trial(*ends) for ends in pairwise(cuts)], []
+    pending = [_Trial(*ends) for ends in pairwise(cuts)]
+    panels: list[_Panel] = []
     while pending:
         if len(pending) + len(panels) > _MAX_PANELS:
             raise AccuracyError(f"{_MAX_PANELS} panels do not reach rtol = {rtol}; narrow the range or raise rtol")

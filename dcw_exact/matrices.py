@@ -67,7 +67,8 @@ class _Covariance:
 
     def __init__(self, rows: list[list[Any]], name: str) -> None:
         self.name, self.size, self._rows = name, len(rows), rows
-        parts, self.exact = [], np.empty((2, self.size, self.size), dtype=object)
+        parts: list[Any] = []
+        self.exact = np.empty((2, self.size, self.size), dtype=object)
         # Structured matrices repeat few values, and reading one is slow.
         read: dict[Any, tuple[fmpq, fmpq]] = {}
         for i, row in enumerate(rows):

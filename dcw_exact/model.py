@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from math import inf, isnan, nan
+from numbers import Real
 from typing import Any
 
 from flint import arb, fmpq
@@ -30,9 +31,9 @@ def spectrum_of_list(values: list[Any], name: str) -> Spectrum:
 
 
 def _checked_beta(beta: Any) -> int:
-    if isinstance(beta, bool) or getattr(beta, "ndim", 0) or beta not in (1, 2):
+    if isinstance(beta, bool) or not isinstance(beta, Real) or beta not in (1, 2):
         raise InputError(f"beta = {shown(beta)} must be 1 (real) or 2 (complex)")
-    return int(beta)
+    return 1 if beta == 1 else 2
 
 
 def _off_the_spectrum(z: ComplexRational, name: str) -> ComplexRational:

@@ -124,7 +124,8 @@ def _cause(law: Any, wrong: list[Comparison], best: float, rerun: Rerun) -> tupl
     if worst < 1e-5 and best > worst / 1000:
         return (
             "low-precision",
-            f"The formula is right to about {min(row.digits for row in wrong):.0f} digits everywhere: single precision, a rounded constant or rounded output.",
+            f"The formula is right to about {min(row.digits for row in wrong):.0f} digits everywhere: single "
+            "precision, a rounded constant or rounded output.",
         )
     if rerun is not None and isinstance(wrong[0].arguments[-1], float | complex):
         with suppress(ValueError):
@@ -138,7 +139,8 @@ def _cause(law: Any, wrong: list[Comparison], best: float, rerun: Rerun) -> tupl
     if best < 1e-8:
         return (
             "partly-right",
-            "The formula is right in places and not in others: cancellation, or an approximation used beyond its range.",
+            "The formula is right in places and not in others: cancellation, or an approximation used beyond its "
+            "range.",
         )
     return (
         "wrong-formula",

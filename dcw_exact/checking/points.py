@@ -74,6 +74,12 @@ class Landscape:
         return "hard edge" if x < self._range[0] else "tail" if x > self._range[1] else "bulk"
 
 
+def _short(x: float) -> float:
+    """A float that prints briefly. Where that is possible it also prints exactly, so a table's x is the x used."""
+    mantissa, exponent = math.frexp(x)
+    return math.ldexp(round(mantissa * 1024), exponent - 10) if -6 <= exponent <= 50 else float(f"{x:.2e}")
+
+
 def region(landscape: Landscape, quantity: str, arguments: Arguments) -> str:
     if quantity in OF_PROBABILITY:
         lower = arguments[0] if quantity == "ppf" else 1 - arguments[0]
@@ -83,7 +89,7 @@ def region(landscape: Landscape, quantity: str, arguments: Arguments) -> str:
 
 def revealing(landscape: Landscape, law: Any, quantity: str) -> dict[Arguments, str]:
     if quantity in OF_X:
-        return {(x,): name for x, name in sorted(landscape.revealing().items())}
+        return {(_short(x),): name for x, name in sorted(landscape.revealing().items())}
     if quantity in OF_PROBABILITY:
         levels = [1e-100, 1e-30, 1e-12, 1e-6, 1e-3, 0.03, 0.1, 0.3, 0.45, 0.7, 0.9, 0.97, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12]
         return {(q,): region(landscape, quantity, (q,)) for q in levels}

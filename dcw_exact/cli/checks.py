@@ -74,7 +74,9 @@ def table(**options: Any) -> None:
     model = law._model
     with destination(options["output"]) as file, workers(options) as executor:
         points = (
-            number_list(options["x"], "x") if options["x"] else [x for (x,) in revealing(Landscape(law), law, quantity)]
+            number_list(options["x"], "x")
+            if options["x"]
+            else [repr(x) for (x,) in revealing(Landscape(law), law, quantity)]
         )
         forced = {"method": options["method"]} if options["method"] else {}
         values = getattr(law, quantity)(list(map(exact_text, points)), options["digits"], executor=executor, **forced)
@@ -109,11 +111,9 @@ def _described(source: "Source", description: dict[str, Any], options: Options) 
     expected = {"beta": ("1", "2"), "quantity": tuple(_ARGUMENTS)}
     for key in _FIELDS:
         kind = list if key in _MODEL_FIELDS[:4] else bool if key == "normalized" else str
-        if (
-            (not options[key]
-            and not (merged[key] is None or isinstance(merged[key], kind)))
-            or merged[key] not in expected.get(key, [merged[key]])
-        ):
+        if (not options[key] and not (merged[key] is None or isinstance(merged[key], kind))) or merged[
+            key
+        ] not in expected.get(key, [merged[key]]):
             raise source.error(f"the field {key} is missing or damaged")
     return merged
 

@@ -63,7 +63,8 @@ def _grid(text: str, name: str) -> list[str]:
     low, high = rational(start, f"--{name} start"), rational(stop, f"--{name} stop")
     if not re.fullmatch("[0-9]{1,7}", count.strip()) or not 1 <= int(count) <= MAX_POINTS or log not in ([], ["log"]):
         raise InputError(
-            f"--{name} = {shown(text)} must be start:stop:count or start:stop:count:log, with a count from 1 to {MAX_POINTS}"
+            f"--{name} = {shown(text)} must be start:stop:count or start:stop:count:log, with a count from 1 to "
+            f"{MAX_POINTS}"
         )
     steps = max(int(count) - 1, 1)
     if log and min(low, high) <= 0:

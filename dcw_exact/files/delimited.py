@@ -55,7 +55,8 @@ def _is_decimal_column(source: Source, numeric: list[Line], heading: list[Line],
     if all("," in text for text in texts) and not heading and (len(texts) == 1 or counts_up):
         other = "two numbers" if len(texts) == 1 else "a row label and a number"
         raise source.error(
-            f"{texts[0]!r} could be one number with a decimal comma, or {other}; write decimal points, or end each line with a semicolon",
+            f"{texts[0]!r} could be one number with a decimal comma, or {other}; write decimal points, or end "
+            "each line with a semicolon",
             numeric[0][0],
         )
     return True

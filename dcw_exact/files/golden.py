@@ -40,6 +40,7 @@ def read_description(source: Source) -> dict[str, Any] | None:
         return None
     if fields.get("version") != str(VERSION):
         raise source.error(
-            f"this table has format version {fields.get('version')}, and this release reads {VERSION}; upgrade dcw-exact"
+            f"this table has format version {fields.get('version')}, and this release reads {VERSION}; upgrade "
+            "dcw-exact"
         )
     return fields

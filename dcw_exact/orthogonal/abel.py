@@ -44,22 +44,19 @@ def abel_matrices(plan: Plan, counts: Sequence[int]) -> Abel:
         length = stretch.log1p()
         nodes = [node.mid() for node in chebyshev_nodes(size)]
         w = [((length * node).expm1() / stretch).mid() for node in nodes]
-        damping = math.prod((arb_poly([1, rate]) ** count for rate, count in zip(plan.damping, counts)))
+        damping: arb_poly = math.prod((arb_poly([1, rate]) ** count for rate, count in zip(plan.damping, counts)))
         to_monomials = _lagrange_coefficients(nodes, [damping(point).sqrt() for point in w])
         rule = _graded_rule(plan.eigenvalue_nodes, plan.grading, rank % 2 == 0)
         inner = _inner_rule(plan.inner_nodes)
-        plain, sloped, turned, tops = [], [], [], []
-        for v, weight in rule:
-            top = (stretch * v).log1p()
-            with working_precision(plan.table_bits + 16):
-                rows = _inner_weights(v, top, weight, inner, stretch, damping, rank)
-            for matrix, row in zip((plain, sloped, turned), rows):
-                matrix.append(row)
-            tops.append(top / length)
+        tops = [(stretch * v).log1p() for v, _ in rule]
+        with working_precision(plan.table_bits + 16):
+            weights = [
+                _inner_weights(v, top, weight, inner, stretch, damping, rank) for (v, weight), top in zip(rule, tops)
+            ]
         powers = arb_mat([_powers(fraction, size) for fraction, _ in inner])
-        scale = np.array([_powers(top, size) for top in tops], dtype=object)
+        scale = np.array([_powers(top / length, size) for top in tops], dtype=object)
         plain_moments, sloped_moments, turned_moments = (
-            np.array((arb_mat(rows) * powers).tolist(), dtype=object) for rows in (plain, sloped, turned)
+            np.array((arb_mat(rows) * powers).tolist(), dtype=object) for rows in zip(*weights)
         )
         moments = sloped_moments + turned_moments * np.array(range(size), dtype=object), plain_moments
         matrices = [(arb_mat((part * scale).tolist()) * to_monomials).mid() for part in moments]

@@ -30,7 +30,8 @@ class Parabola:
 
     def invert(self, transform: Callable[[acb], acb]) -> arb:
         """The integral of exp(U) transform(U) dU / 2πi, for singularities at U <= 0."""
-        return sum(weight * node.exp() * transform(node) for node, weight in zip(self.nodes, self._weights)).real.mid()
+        terms = (weight * node.exp() * transform(node) for node, weight in zip(self.nodes, self._weights))
+        return sum(terms, acb(0)).real.mid()
 
     def exponentials(self, ratio: arb, rank: int) -> list[arb]:
         """The row that, times a column of `transforms`, gives exp(y/2) y^(1 - n/2) g(y) at y = ratio y0."""

@@ -43,7 +43,8 @@ class Convolution:
         with working_precision(plan.sum_bits):
             jumps, top = Jumps(psi, plan), plan.last_ratio(float(nodes[0].log()))
         batch = -(-len(nodes) // -(-len(nodes) * len(orders) * length // _BALLS_AT_ONCE))
-        sums, rows = [arb_poly() for _ in range(m + 1)], []
+        sums = [arb_poly() for _ in range(m + 1)]
+        rows: list[list[arb_poly]] = []
         for index, v in enumerate(tracked(nodes, len(nodes), "integral")):
             if index % batch == 0:
                 rows.clear()

@@ -5,6 +5,7 @@ That function is interpolated where the integral is cheap, and continued down to
 
 import math
 from functools import lru_cache
+from operator import mul
 
 from flint import arb, fmpq
 
@@ -33,13 +34,7 @@ class EdgeFit:
             with working_precision(bits + 2 * count + 32):
                 low, high = self._ends()
                 at = ((arb(x).sqrt() if self._root == 2 else x) - low) / (high - low)
-                coarse, fine = (
-                    sum(
-                        a * b
-                        for a, b in zip(lagrange_row(chebyshev_nodes(size), at), self._samples(quantity, size, bits))
-                    )
-                    for size in (count, count + 3)
-                )
+                coarse, fine = (self._interpolated(quantity, at, size, bits) for size in (count, count + 3))
                 ball = widened(fine, fine.mid() - coarse.mid()) * self._power(quantity, x)
                 if goal.met_by(ball):
                     return ball
@@ -47,6 +42,9 @@ class EdgeFit:
                     bits += min(max(goal.bits - ball.rel_accuracy_bits(), 4), bits)
                 else:
                     count += 2 + count // 3
+
+    def _interpolated(self, quantity: Quantity, at: arb, size: int, bits: int) -> arb:
+        return sum(map(mul, lagrange_row(chebyshev_nodes(size), at), self._samples(quantity, size, bits)))
 
     def _power(self, quantity: Quantity, x: fmpq) -> arb:
         twice = self._excess + (-1 if quantity == "pdf" else 1)

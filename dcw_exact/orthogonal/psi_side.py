@@ -22,7 +22,7 @@ class Jumps:
         self._bits = plan.filter_bits
         with working_precision(self._bits):
             factors = [arb_poly([1, value]) for value in side.values]
-            self._denominator = math.prod(factors)
+            self._denominator: arb_poly = math.prod(factors)
             one = arb_poly([1])
             quotients = [math.prod(factors[:g] + factors[g + 1 :], start=one) * v for g, v in enumerate(side.values)]
             # The numerators of ℓ = Σ v / (1 + v s), and of b_1 .. b_m.
@@ -45,11 +45,11 @@ class Jumps:
             first = plan.first_ratio - reach + 0.5
             self._grid += [(arb(plan.step) * (first + j)).exp().mid() for j in range(len(self._grid), needed)]
             factors = [arb_poly([1, value, value * value * v / 4]) for value in side.values]
-            distinct = math.prod(factors)
+            distinct: arb_poly = math.prod(factors)
             if len(factors) == side.rank:
                 samples = [(value := distinct(ratio)).rsqrt() / value for ratio in self._grid[:needed]]
             else:
-                whole = math.prod(factor**times for factor, times in zip(factors, side.counts))
+                whole: arb_poly = math.prod(factor**times for factor, times in zip(factors, side.counts))
                 samples = [whole(ratio).rsqrt() / distinct(ratio) for ratio in self._grid[:needed]]
             return (arb_poly(samples) * self._filter).right_shift(2 * reach - 1).truncate(count).coeffs()
 

@@ -161,5 +161,6 @@ class QuadoscLaw(CheckLaw):
 
 def _refusal(reason: str) -> AccuracyError:
     return AccuracyError(
-        f"method='quadosc' cannot deliver this accuracy: {reason}. Ask for fewer digits, such as digits=6, or leave `method` out"
+        f"method='quadosc' cannot deliver this accuracy: {reason}. Ask for fewer digits, such as digits=6, or "
+        "leave `method` out"
     )

@@ -92,9 +92,7 @@ def _safe_names(symbols: set[Any]) -> dict[Any, Any]:
 def exact_text(expression: Any, language: str) -> str:
     with _long_integers():
         if language == "mathematica":
-            return str(
-                sympy.mathematica_code(expression.xreplace(_safe_names(expression.free_symbols)))
-            )
+            return str(sympy.mathematica_code(expression.xreplace(_safe_names(expression.free_symbols))))
         return str(sympy.latex(expression) if language == "latex" else sympy.sstr(expression))
 
 
@@ -169,7 +167,8 @@ def source_code(model: "Wishart", language: str, quantity: str) -> str:
         for t in total.terms(quantity == "pdf")
     ]
     notes = [
-        f"The {quantity} at x > 0 of one eigenvalue of a complex {model.p} x {model.n} doubly correlated Wishart matrix."
+        f"The {quantity} at x > 0 of one eigenvalue of a complex {model.p} x {model.n} doubly correlated Wishart "
+        "matrix."
     ]
     if model._pair.has_symbols:
         notes += ["The parameters must differ. Where it can be trusted depends on them: test it with dcw-exact check."]

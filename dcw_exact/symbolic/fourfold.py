@@ -15,8 +15,9 @@ from .variables import x
 _MAX_RANK = 20
 
 
-def _side(values: list[Any], first: list[Any], second: list[Any], top: int) -> tuple[Any, list[list[Any]]]:
+def _side(values: list[Any], factors: list[list[Any]], top: int) -> tuple[Any, list[list[Any]]]:
     """1 / Π sqrt(first) sqrt(second); and for each u < top, this spectrum's factor of A_u, B_u and C_u."""
+    first, second = factors
 
     def omitting(*indices: int) -> list[Any]:
         return elementary((v for i, v in enumerate(values) if i not in indices), top, sympy.S.One)
@@ -39,8 +40,8 @@ def fourfold_integral(pair: SpectrumPair) -> Any:
     S, s, R, r = (sympy.Dummy(name, real=True) for name in "SsRr")
     epsilon, p = sympy.Dummy("epsilon", positive=True), len(lam)
     z = x - I * epsilon
-    psi, of_lam = _side(lam, *([z - v * (R + sign * r) / 2 for v in lam] for sign in (1, -1)), p)
-    phi, of_gamma = _side(gamma, *([1 + I * v * (S + sign * s) / 2 for v in gamma] for sign in (1, -1)), p)
+    psi, of_lam = _side(lam, [[z - v * (R + sign * r) / 2 for v in lam] for sign in (1, -1)], p)
+    phi, of_gamma = _side(gamma, [[1 + I * v * (S + sign * s) / 2 for v in gamma] for sign in (1, -1)], p)
     j0, j1 = besselj(0, s * r / 4), besselj(1, s * r / 4)
     terms = []
     for i, (weight, bessel) in enumerate([(1, j0), (-2, j0 + I * j1), (1, j0)]):

@@ -129,12 +129,10 @@ class LambdifiedFunction:
         pair, numbers = self._model._pair, dict(zip(self._symbols, map(exact, values)))
         if not pair.has_symbols:
             return self._model
-        return self._model._with(
-            *(
-                side.substituted(numbers) if isinstance(side, SymbolicSpectrum) else side
-                for side in (pair.lam, pair.gamma)
-            )
+        lam, gamma = (
+            side.substituted(numbers) if isinstance(side, SymbolicSpectrum) else side for side in (pair.lam, pair.gamma)
         )
+        return self._model._with(lam, gamma)
 
     def __call__(self, x: Any, /, *values: Any, **named: Any) -> Any:
         names = [str(symbol) for symbol in self._symbols]

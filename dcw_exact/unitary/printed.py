@@ -1,4 +1,4 @@
-"""The paper's two literal formulas for distinct eigenvalues, over any field. They share nothing with the residue sum."""
+"""The paper's two literal formulas for distinct eigenvalues, over any field. They do not use the residue sum."""
 
 from collections.abc import Callable, Sequence
 from itertools import combinations

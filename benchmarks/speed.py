@@ -1,0 +1,170 @@
+"""Every speed ratio in one run. Name sections to run only those: python benchmarks/speed.py complex scale"""
+
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import mpmath
+import numpy as np
+import rivals
+from rivals import PAPER, bulk_points, spectra
+
+from dcw_exact import Wishart, exponential_correlation
+
+Work = Callable[[], Any]
+
+
+def seconds(work: Work) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def race(*entries: Work, rounds: int = 5) -> list[float]:
+    """The best time of each, in turns, so that a slow spell of the machine hits all alike."""
+    return [min(times) for times in zip(*([seconds(work) for work in entries] for _ in range(rounds)))]
+
+
+def show(what: str, ours: float, theirs: float, rival: str, target: str) -> None:
+    """A target like "<= 3" is for our time over the rival's, and ">= 20" for the inverse."""
+    relation, bound = target.split()
+    ratio = ours / theirs if relation == "<=" else theirs / ours
+    met = ratio <= float(bound) if relation == "<=" else ratio >= float(bound)
+    verb = "of" if relation == "<=" else "faster than"
+    print(f"{what:52} {ours:9.3g} s  {ratio:6.2f}x {verb} {rival} (target {target}: {'met' if met else 'MISSED'})", flush=True)
+
+
+def each(function: Callable[[str], Any], points: list[str]) -> Work:
+    return lambda: [function(point) for point in points]
+
+
+def working_digits(model: Wishart, points: list[str], digits: int) -> int:
+    """What a rival needs to be right to `digits` at all the points."""
+    return digits + 2 + int(model.cancelled_digits(points[0]))
+
+
+def complex_points() -> None:
+    for p, n, target in ((5, 6, 20), (8, 16, 30), (16, 32, 30), (32, 64, None)):
+        lam, gamma = spectra(p, n)
+        model, points = Wishart(lam, gamma, beta=2), bulk_points(lam, gamma)
+        working = working_digits(model, points, 50)
+        ours, floor = each(lambda x, w=model: w.pdf(x, digits=50), points), rivals.bare_exponentials(lam, gamma, working)
+        ours()
+        warm, bare = race(ours, each(floor, points), rounds=9)
+        show(f"beta=2 {p}x{n}, a point at 50 digits", warm / 20, bare / 20, "the bare exponentials", "<= 3")
+        if target:
+            warm, plain = race(ours, each(rivals.lambdified_mpmath(lam, gamma, working), points), rounds=3)
+            show("", warm / 20, plain / 20, "lambdified mpmath", f">= {target}")
+        if p > 5:
+            scattered = [f"{x:.3f}" for x in np.random.default_rng(0).uniform(float(points[0]), float(points[-1]), 200)]
+            for name, grid in (("on a grid", bulk_points(lam, gamma, 200)), ("scattered", scattered)):
+                warm, bare = race(lambda w=model, x=grid: w.pdf(x, digits=50), each(floor, grid))
+                show(f"beta=2 {p}x{n}, 200 points {name}", warm, bare, "the bare exponentials", "<= 1.5")
+
+
+def _alone(lam: list[str], gamma: list[str], quantity: str) -> tuple[float, float, int]:
+    points = bulk_points(lam, gamma)[2:12]
+    model = Wishart(lam, gamma, beta=2)
+    function = model.pdf if quantity == "pdf" else model.largest.cdf
+    cold, warm = (seconds(lambda: function(points, digits=50)) for _ in range(2))
+    return cold - warm, warm / 10, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+
+
+def scale() -> None:
+    flat = [(f"flat {p}x{n}", (["1"] * p, ["1"] * n), "pdf") for p, n in ((20, 40), (200, 400))]
+    distinct = [(f"{p}x{n}", spectra(p, n), "pdf") for p, n in ((10, 10), (100, 100), (4, 100), (4, 1000))]
+    for name, sides, quantity in [*distinct, *flat, ("32x64", spectra(32, 64), "largest.cdf")]:
+        code = f"import speed; print(*speed._alone(*{sides!r}, {quantity!r}))"
+        output = subprocess.run([sys.executable, "-c", code], cwd=sys.path[0], capture_output=True, check=True).stdout
+        set_up, point, memory = map(float, output.split())
+        print(f"beta=2 {name} {quantity}: set-up {set_up:.3g} s, a point {point:.3g} s, {memory:.0f} MB", flush=True)
+        if name == "100x100":
+            show("beta=2 100x100, set-up", set_up, point, "one point", "<= 10")
+
+
+def real() -> None:
+    curve = np.linspace(1, 1500, 200)
+    ours, theirs = race(
+        lambda: Wishart(*PAPER, beta=1).pdf(curve), lambda: np.histogram(rivals.gram_spectra(*PAPER, 1, 10**6), 200), rounds=3
+    )
+    show("beta=1 5x6, cold curve of 200 floats", ours, theirs, "10^6 samples", "<= 1")
+    cold = seconds(lambda: Wishart(*PAPER, beta=1).pdf(list(range(100, 1100, 100)), digits=30))
+    print(f"beta=1 5x6, set-up and ten points at 30 digits: {cold:.3g} s", flush=True)
+
+
+def extremes() -> None:
+    lam, gamma = spectra(8, 16)
+    law = Wishart(lam, gamma, beta=2).largest
+    points = [f"{x:.3f}" for x in law.ppf(np.linspace(0.01, 0.99, 20))]
+    exact = law.cdf(points, digits=30)
+    for working in range(30, 200, 2):
+        rival = rivals.mpmath_largest_cdf(lam, gamma, working)
+        with mpmath.workdps(40):
+            if all(abs(mpmath.mpf(rival(x)) / value - 1) < 1e-30 for x, value in zip(points, exact)):
+                break
+    ours, theirs = race(each(lambda x: law.cdf(x, digits=30), points), each(rival, points))
+    show("largest.cdf 8x16, a point at 30 digits", ours / 20, theirs / 20, "plain mpmath", ">= 10")
+
+    matrices, snr = [exponential_correlation(4, rho) for rho in ("0.7", "0.5")], np.logspace(-1, 3, 50)
+    sides = [np.linalg.eigvalsh(matrix.astype(float)) for matrix in matrices]
+
+    def simulated() -> list[float]:
+        values = rivals.gram_spectra(*sides, 2, 10**5)
+        return [np.log1p(s * values).sum(1).mean() for s in snr]
+
+    ours, theirs = race(lambda: Wishart.from_matrices(*matrices, beta=2).capacity(snr), simulated)
+    show("capacity 4x4, cold curve of 50 floats", ours, theirs, "10^5 samples", "<= 1")
+
+
+def limit() -> None:
+    lam, gamma = spectra(1000, 2000)
+    x = np.linspace(400, 21_000, 200)
+    ours = race(lambda: Wishart(lam, gamma, beta=1).limit().pdf(x))[0]
+    theirs = seconds(lambda: rivals.gram_spectra(lam, gamma, 1, 20, batch=1))
+    show("limit 1000x2000, cold curve of 200 floats", ours, theirs, "20 real matrices", ">= 10")
+
+
+def interpolant() -> None:
+    for p, n, target in ((8, 16, 1), (16, 32, 4)):
+        lam, gamma = spectra(p, n)
+        top = 10 * float(bulk_points(lam, gamma)[-1])
+        fit, formula = Wishart(lam, gamma, beta=2).interpolant("1e-6", top), rivals.numpy_float64(lam, gamma)
+        x = np.random.default_rng(0).uniform(1e-6, top / 10, 10**6)
+        ours, theirs = race(lambda f=fit, x=x: f(x), lambda f=formula, x=x: f(x), rounds=3)
+        show(f"interpolant {p}x{n}, 10^6 points", ours, theirs, "the NumPy formula", f">= {target}")
+
+
+def command() -> None:
+    def process(*arguments: str) -> Work:
+        return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+    model = ["--lam", ",".join(PAPER[0]), "--gamma", ",".join(PAPER[1]), "--beta", "2"]
+    ours, theirs = race(
+        process("-m", "dcw_exact", "pdf", *model, "--x", "275", "--digits", "50"), process("-c", "import numpy, mpmath, flint"), rounds=15
+    )
+    show("dcw-exact pdf, whole process", ours, theirs, "importing NumPy, mpmath and flint", "<= 1.5")
+
+
+def workers() -> None:
+    lam, gamma = spectra(32, 64)
+    points = bulk_points(lam, gamma, 800)
+
+    def run(count: int) -> None:
+        with ProcessPoolExecutor(count) as pool:
+            Wishart(lam, gamma, beta=2).pdf(points, digits=50, executor=pool)
+
+    show("two workers, 800 points at 32x64, cold", *race(lambda: run(2), lambda: run(1), rounds=3), "one", ">= 1.6")
+
+
+SECTIONS = {
+    "complex": complex_points,
+    **{section.__name__: section for section in (scale, real, extremes, limit, interpolant, command, workers)},
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()
