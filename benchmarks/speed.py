@@ -35,7 +35,10 @@ def show(what: str, ours: float, theirs: float, rival: str, target: str) -> None
     ratio = ours / theirs if relation == "<=" else theirs / ours
     met = ratio <= float(bound) if relation == "<=" else ratio >= float(bound)
     verb = "of" if relation == "<=" else "faster than"
-    print(f"{what:52} {ours:9.3g} s  {ratio:6.2f}x {verb} {rival} (target {target}: {'met' if met else 'MISSED'})", flush=True)
+    print(
+        f"{what:52} {ours:9.3g} s  {ratio:6.2f}x {verb} {rival} (target {target}: {'met' if met else 'MISSED'})",
+        flush=True,
+    )
 
 
 def each(function: Callable[[str], Any], points: list[str]) -> Work:
@@ -52,7 +55,10 @@ def complex_points() -> None:
         lam, gamma = spectra(p, n)
         model, points = Wishart(lam, gamma, beta=2), bulk_points(lam, gamma)
         working = working_digits(model, points, 50)
-        ours, floor = each(lambda x, w=model: w.pdf(x, digits=50), points), rivals.bare_exponentials(lam, gamma, working)
+        ours, floor = (
+            each(lambda x, w=model: w.pdf(x, digits=50), points),
+            rivals.bare_exponentials(lam, gamma, working),
+        )
         ours()
         warm, bare = race(ours, each(floor, points), rounds=9)
         show(f"beta=2 {p}x{n}, a point at 50 digits", warm / 20, bare / 20, "the bare exponentials", "<= 3")
@@ -89,7 +95,9 @@ def scale() -> None:
 def real() -> None:
     curve = np.linspace(1, 1500, 200)
     ours, theirs = race(
-        lambda: Wishart(*PAPER, beta=1).pdf(curve), lambda: np.histogram(rivals.gram_spectra(*PAPER, 1, 10**6), 200), rounds=3
+        lambda: Wishart(*PAPER, beta=1).pdf(curve),
+        lambda: np.histogram(rivals.gram_spectra(*PAPER, 1, 10**6), 200),
+        rounds=3,
     )
     show("beta=1 5x6, cold curve of 200 floats", ours, theirs, "10^6 samples", "<= 1")
     cold = seconds(lambda: Wishart(*PAPER, beta=1).pdf(list(range(100, 1100, 100)), digits=30))
@@ -144,7 +152,9 @@ def command() -> None:
 
     model = ["--lam", ",".join(PAPER[0]), "--gamma", ",".join(PAPER[1]), "--beta", "2"]
     ours, theirs = race(
-        process("-m", "dcw_exact", "pdf", *model, "--x", "275", "--digits", "50"), process("-c", "import numpy, mpmath, flint"), rounds=15
+        process("-m", "dcw_exact", "pdf", *model, "--x", "275", "--digits", "50"),
+        process("-c", "import numpy, mpmath, flint"),
+        rounds=15,
     )
     show("dcw-exact pdf, whole process", ours, theirs, "importing NumPy, mpmath and flint", "<= 1.5")
 

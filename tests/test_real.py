@@ -1,0 +1,116 @@
+"""The default routes for beta=1."""
+
+import math
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from scipy import stats
+from support import assert_close, assert_rows, evenly_spaced, model, paper, reference_models
+
+from dcw_exact import AccuracyError, Wishart
+
+
+def is_large(lam, gamma):
+    return len(lam) * len(gamma) > 8 and len(set(lam + gamma)) > 1 and min(len(lam), len(gamma)) > 1
+
+
+@pytest.mark.parametrize(("lam", "gamma", "rows"), list(reference_models("real", is_large)))
+def test_reference_rows_as_floats(lam, gamma, rows):
+    assert_rows(Wishart(lam, gamma, beta=1), rows, None, 1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lam", "gamma", "rows"), list(reference_models("real")))
+def test_reference_rows_at_25_digits(lam, gamma, rows):
+    assert_rows(Wishart(lam, gamma, beta=1), rows, 25, None)
+
+
+def test_the_papers_example():
+    # From 1500 exact moments, resummed.
+    assert_close(paper(1).pdf(200), "0.0003546430918206148036625754261597154184699", 12)
+    assert_close(paper(1).pdf(200, digits=20), "0.0003546430918206148036625754261597154184699", 20)
+
+
+@pytest.mark.parametrize(("p", "n"), [(2, 2), (2, 3), (5, 3), (3, 12)])
+def test_the_convolution_agrees_with_the_closed_form_for_flat_spectra(p, n):
+    w = Wishart([2] * p, [1] * n, beta=1)
+    for quantity, x in [("pdf", "1e-9"), ("cdf", "1e-9"), ("pdf", "6"), ("cdf", "6"), ("pdf", "420"), ("sf", "420")]:
+        assert_close(getattr(w, quantity)(x, method="convolution"), getattr(w, quantity)(x, digits=20), 12)
+
+
+def test_the_convolution_agrees_with_the_chi_square_integral():
+    w = model("1.5", "0.5 1 2", 1)
+    for x in ("0.3", "5", "40"):
+        assert_close(w.pdf(x, digits=25, method="convolution"), w.pdf(x, digits=30), 25)
+
+
+def test_either_side_can_hold_the_tables():
+    w, x = model("1 2 6", "1 1.000001 3 4", 1), [0.5, 9, 150]
+    for quantity in ("pdf", "sf"):
+        one, other = (getattr(w, quantity)(x, method=f"convolution-{side}") for side in ("lam", "gamma"))
+        assert one == pytest.approx(other, rel=2e-12, abs=0)
+    assert 3 * w.pdf(x) == pytest.approx(4 * w.transposed().pdf(x, method="convolution-gamma"), rel=2e-12, abs=0)
+
+
+def test_integrating_the_density_gives_the_exact_moments():
+    w = model("1 3", "1 2 4", 1)
+    x = np.exp(np.arange(-32, 7.2, 0.2))
+    masses = 0.2 * x * w.pdf(x)
+    for k in range(5):
+        assert masses @ x**k == pytest.approx(float(w.moment(k)), rel=1e-11)
+
+
+@pytest.mark.parametrize("sides", [("1 3", "1 2 4"), ("1 2 5", "1 3")])
+def test_simulation_agrees(sides):
+    w, x = model(*sides, 1), np.array([0.5, 2, 6, 15, 40])
+    observed = (w.sample(200_000, rng=2).reshape(-1, 1) <= x).mean(0)
+    assert observed == pytest.approx(w.cdf(x), abs=2.5e-3)
+
+
+def test_one_by_one_is_a_chi_square():
+    w, law = model("2", "3", 1), stats.chi2(1, scale=6)
+    for name, at in [("pdf", 1e-9), ("cdf", 1e-9), ("sf", 900), ("ppf", 0.25), ("isf", 1e-40), ("logpdf", 1e5)]:
+        assert getattr(w, name)(at) == pytest.approx(getattr(law, name)(at), rel=1e-12, abs=0)
+
+
+def test_limit_at_zero():
+    assert model("1 3", "1 2", 1).pdf(0) == math.inf
+    assert model("1 3", "1 2 4 5", 1).pdf(0) == 0
+    assert model("1 1", "1 1 1", 1).pdf(0, method="convolution") == pytest.approx(
+        model("1 1", "1 1 1", 1).pdf(0), rel=1e-12
+    )
+    assert model("1", "1 4", 1).pdf(0) == pytest.approx(1 / 4, rel=1e-12)
+
+
+def test_quantiles_invert_the_cdf():
+    w = model("1 3", "1 2 4", 1)
+    assert w.cdf(w.ppf([1e-7, 0.3])) == pytest.approx([1e-7, 0.3], rel=3e-12, abs=0)
+    assert w.sf(w.isf(1e-20)) == pytest.approx(1e-20, rel=1e-10, abs=0)
+
+
+def test_results_do_not_depend_on_earlier_calls():
+    used = Wishart([1, 3], [1, 2], beta=1)
+    used.pdf([1, 80], digits=16)
+    assert used.pdf(2.5) == Wishart([1, 3], [1, 2], beta=1).pdf(2.5)
+
+
+def test_fifty_digits():
+    with mpmath.workdps(70):
+        expected = model("1 1", "1 1 1 1", 1).pdf(3, digits=60)
+    assert_close(model("1 1", "1 1 1 1", 1).pdf(3, digits=50, method="convolution"), expected, 50)
+
+
+@pytest.mark.parametrize(
+    ("w", "x", "digits", "advice"),
+    [
+        (model("1 3", "1 2 4", 1), 5, 5000, "digits can be had"),
+        (Wishart(*evenly_spaced(200, 400), beta=1), 500, None, "no digit can be had"),
+        (model("1 3", "1 2 4", 1), Fraction(10) ** 400, 20, "no digit can be had"),
+    ],
+)
+def test_what_is_out_of_reach_is_refused_before_the_work(w, x, digits, advice, monkeypatch):
+    monkeypatch.setattr("dcw_exact.orthogonal.ladder.Convolution", None)
+    with pytest.raises(AccuracyError, match=advice):
+        w.pdf(x, digits=digits)
