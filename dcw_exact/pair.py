@@ -1,11 +1,11 @@
 """The two spectra of a model, and the sizes that follow from them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from flint import arb, fmpq
 
+from .caching import cached_property
 from .errors import InputError
 from .precision import midpoint, working_precision
 from .spectrum import RationalSpectrum, Spectrum

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
+from .caching import cached_property
 from .errors import InputError, shown
 from .exact import rational, to_text
 from .polynomials import elementary

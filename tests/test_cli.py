@@ -161,7 +161,21 @@ def test_a_closed_pipe_is_quiet():
 
 def test_a_terminal_shows_progress_and_ctrl_c_stops_cleanly(tmp_path):
     terminal, their_end = pty.openpty()
-    arguments = "pdf --lam 1,2,3,5 --gamma 1,2,3,4,5,6 --beta 1 --x 5 --digits 50 -o out.csv".split()
+    arguments = [
+        "pdf",
+        "--lam",
+        "1,2,3,5",
+        "--gamma",
+        "1,2,3,4,5,6",
+        "--beta",
+        "1",
+        "--x",
+        "5",
+        "--digits",
+        "50",
+        "-o",
+        "out.csv",
+    ]
     process, shown = (
         subprocess.Popen(
             PROCESS + arguments,

@@ -1,11 +1,11 @@
 """The expression layer."""
 
 import math
+import re
 import shutil
 import subprocess
 from ctypes import CDLL, c_double
 from fractions import Fraction
-import re
 
 import mpmath
 import numpy as np

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb, ctx, fmpq
 
+from ..caching import cached_property
 from ..exact import ln
 from ..law import Quantity
 from ..pair import SpectrumPair

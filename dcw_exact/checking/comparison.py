@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from flint import acb, arb
 
+from ..caching import cached_property
 from ..distribution import Distribution
 from ..errors import AccuracyError
 from ..exact import complex_parts, point

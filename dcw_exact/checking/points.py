@@ -1,12 +1,12 @@
 """The arguments at which float code tends to fail, and the name of the region that any argument lies in."""
 
 import math
-from functools import cached_property
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from ..caching import cached_property
 from ..curve import Curve, central_range, trace
 from ..distribution import Distribution
 from ..errors import AccuracyError

@@ -1,12 +1,12 @@
 """The double integral for all z at once: at each v, a convolution in log R of a table with a jump."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from math import factorial
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly
 
+from ..caching import cached_property
 from ..precision import working_precision
 from ..progress import tracked
 from .mellin import Measure

@@ -81,14 +81,14 @@ class Plan:
         self.damping = (rates * (rates / (4 + 4 * rates))).tolist()
         self.stretch = max(*self.damping, 0.01)
         self.grading = max(self.stretch, math.exp(min(math.log(typical / 4) - window.log_low, 700)), high_tilt / 4, 1)
-        # The half-derivative magnifies the error of the interpolation at the small v that small x needs.
+        # The half-derivative magnifies the errors of the marginals at the small v that small x needs.
         diagonal_nats = nats + 0.7 * math.log(self.grading / max(self.stretch, 1))
         self.diagonal_nodes = 4 + math.ceil(diagonal_nats / math.asinh(math.pi / math.log1p(self.stretch)))
         self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         span = math.log1p(self.grading)
         self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
 
-        self.table_nats = 0.85 * nats + 2.4 * m + 8
+        self.table_nats = diagonal_nats + 2.4 * m + 4
         self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
         self.panel_nodes = math.ceil(0.85 * (self.table_nats / 2.2 + math.sqrt(n) + 2))
         # Undoing the filter's smoothing amplifies noise at the edge of the band.

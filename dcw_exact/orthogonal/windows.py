@@ -23,6 +23,7 @@ class Windows:
         self._top = float(np.sqrt(np.exp(short).sum()) + np.sqrt(np.exp(long).sum())) ** 2
         self._log_bulk = self.log_smallest - math.log(16)
         self.log_edge = min(float(short[0] + long[0]) - math.log(2), self._log_bulk)
+        self.log_floor = self.log_edge + math.log(FIT_START)
         edge_power = (pair.excess + 1) / 2
         self._lower_tilts = (-0.25, -0.5, *(-tilt for tilt in _ladder(1, edge_power)))
 
@@ -40,8 +41,8 @@ class Windows:
     def around(self, log_x: float) -> Window:
         if log_x < self._log_bulk:
             steps = math.ceil((self._log_bulk - log_x) / _LOW_WINDOW_LENGTH)
-            low, floor = self._log_bulk - steps * _LOW_WINDOW_LENGTH, self.log_edge + math.log(FIT_START)
-            return Window(max(low, floor) if log_x >= floor else low, (*self._lower_tilts, 0.5), True)
+            low = self._log_bulk - steps * _LOW_WINDOW_LENGTH
+            return Window(max(low, self.log_floor) if log_x >= self.log_floor else low, (*self._lower_tilts, 0.5), True)
         slope = self._slope(math.exp(min(log_x, 300)))
         if slope <= _BULK_SLOPE:
             return self.bulk
