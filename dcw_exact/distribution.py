@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from flint import arb, fmpq
 
-from .errors import InputError, shown, warn
+from .errors import InputError, floats_are_meant, shown, warn
 from .exact import Point, looks_typed, point, to_fraction
 from .law import Law, Quantity
 from .parallel import Workers, map_items
@@ -34,7 +34,7 @@ class Evaluated:
         self._warned: set[str] = set()
 
     def _warn_of_typed_float(self, value: Any, role: str) -> None:
-        if value is not None and role not in self._warned:
+        if value is not None and role not in self._warned and not floats_are_meant.get():
             self._warned.add(role)
             warn(
                 f"the float {value} in the {role} is taken at its exact binary value, which is not the decimal "
@@ -99,7 +99,7 @@ class Distribution(Evaluated, ABC):
 
     # The protocol of scipy.stats.make_distribution.
     __make_distribution_version__ = "1.16.0"
-    parameters: ClassVar[dict[str, Any]] = {}
+    parameters = ()
     support: ClassVar[dict[str, Any]] = {"endpoints": (0.0, math.inf), "inclusive": (True, False)}
 
     def __init__(self) -> None:

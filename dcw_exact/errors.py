@@ -3,6 +3,11 @@
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+floats_are_meant = ContextVar("floats_are_meant", default=False)
 
 
 class InputError(ValueError):
@@ -23,6 +28,16 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_code.co_filename.startswith(package + os.sep):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def meaning_floats() -> Iterator[None]:
+    """A block in which a float's binary value is what is wanted, so that it is no cause for a warning."""
+    token = floats_are_meant.set(True)
+    try:
+        yield
+    finally:
+        floats_are_meant.reset(token)
 
 
 def shown(value: object) -> str:

@@ -137,10 +137,10 @@ def split_complex(text: str) -> tuple[str, str]:
 def complex_parts(value: Any) -> tuple[Any, Any]:
     if isinstance(value, str):
         return split_complex(value)
+    if hasattr(value, "as_real_imag"):
+        return value.as_real_imag() if getattr(value, "is_number", False) else (value, 0)
     if isinstance(value, complex | np.complexfloating | ComplexRational) or hasattr(value, "_mpc_"):
         return value.real, value.imag
-    if hasattr(value, "as_real_imag") and value.is_number:
-        return value.as_real_imag()
     return value, 0
 
 

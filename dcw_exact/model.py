@@ -7,6 +7,7 @@ from math import inf, isnan, nan
 from numbers import Real
 from typing import Any
 
+import numpy as np
 from flint import arb, fmpq
 
 from . import moments, routes, stored
@@ -167,9 +168,11 @@ class Wishart(Distribution, KeptByWorkers):
 
     # Exact moments
 
-    def moment(self, k: Any = None, digits: int | None = None, *, order: Any = None, kind: str = "raw") -> Any:
+    def moment(self, k: Any, digits: int | None = None, kind: str = "raw") -> Any:
         """E x^k as a Fraction, or an expression for symbolic input. `kind` may be "central" or "standardized"."""
-        k = integer(order if k is None else k, "k", 0, moments.MAX_ORDER)
+        if isinstance(k, np.floating) and k % 1 == 0:  # how scipy.stats.make_distribution asks for a float
+            return np.float64(self.moment(int(k), digits, kind))
+        k = integer(k, "k", 0, moments.MAX_ORDER)
         if kind == "standardized":
             self._pair.require_numbers()
             central, variance = self._moment(k, "central"), self._moment(2, "central")

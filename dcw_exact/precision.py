@@ -39,8 +39,11 @@ class working_precision:
     def __enter__(self) -> None:
         self._held = _lock
         self._held.acquire()
-        self._before = ctx.prec
-        ctx.prec = self._bits
+        try:
+            self._before, ctx.prec = ctx.prec, self._bits
+        except BaseException:
+            self._held.release()
+            raise
 
     def __exit__(self, *error: object) -> None:
         ctx.prec = self._before

@@ -42,19 +42,18 @@ class Root:
         """Newton's method inside a bracket that only a certain sign may move."""
         low, high = self.bracket
         rising = self.polynomial(high) > 0
-        value, slope = arb_poly(self.polynomial), arb_poly(self.polynomial.derivative())
         trial = _between(low, high)
         while (high - low) * 2**bits > low:
             with working_precision(bits + self._guard):
-                at = arb(trial)
-                here = value(at)
+                at, polynomial = arb(trial), arb_poly(self.polynomial)
+                here = polynomial(at)
                 if here.rel_accuracy_bits() < 8:
                     self._guard *= 2
                     continue
                 width = high - low
                 low, high = (low, trial) if (here > 0) == rising else (trial, high)
                 # Overshooting by a hair puts the next trial across the root, which closes the bracket.
-                step = here / slope(at)
+                step = here / polynomial.derivative()(at)
                 step += step.sgn() * at / 2 ** (bits + 2)
                 trial = midpoint(at - step) if step.is_finite() else low
                 slow = abs(step) * 4 * self.polynomial.degree() > arb(width) and 2 * (high - low) > width

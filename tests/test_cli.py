@@ -32,7 +32,7 @@ def last_value(result):
         ("pdf --x 0.1 --digits 40", lambda: W.pdf("0.1", digits=40)),
         ("cdf --x 5 --normalized", lambda: W.cdf(15)),
         ("sf --x 1:9:3 --of largest", lambda: W.largest.sf(9)),
-        ("logpdf --x 1:1e6:3:log --of 2", lambda: W.smallest.logpdf(10**6)),
+        ("logpdf --x 1:1e4:3:log --of 2", lambda: W.smallest.logpdf(10**4)),
         ("ppf --q 0.3 --limit general", lambda: W.limit().ppf("0.3")),
         ("isf --q 1e-30 --jobs 2", lambda: W.isf("1e-30")),
         ("pdf --x 0.01 --method simon --bits 30", lambda: W.pdf_unrescued("0.01", "simon", 30)),

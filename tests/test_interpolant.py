@@ -15,7 +15,7 @@ from dcw_exact import AccuracyError, InputError, Wishart
         (Wishart(*evenly_spaced(8, 16), beta=2), 1e-12, 4000),
         (Wishart([1, 1000], [1] * 60, beta=2), 1, 3e5),
         (model("1 2", "1 3", 2).largest, 1e-30, 3000),
-        (model("1 3", "1 2", 1), 1e-8, 300),
+        (model("1 3", "1 2 4", 1), 1e-8, 300),
     ],
 )
 def test_relative_accuracy_from_the_hard_edge_to_the_tail(law, lo, hi):

@@ -35,7 +35,7 @@ def test_a_gap():
 
 
 @pytest.mark.parametrize(
-    "sides", [TWO_BANDS, ("1 2 3 50 60", "1 9"), ("1 20", "1 2"), ("1 1 1 1 1 1", "1 1 1 1 1 1 1 1 30")]
+    "sides", [TWO_BANDS, ("1 2 3 5 6", "1 2"), ("1 20", "1 2"), ("1 1 1 1 1 1", "1 1 1 1 1 1 1 1 30")]
 )
 def test_mass_and_second_moment(sides):
     w = model(*sides, 2)

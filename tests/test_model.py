@@ -21,6 +21,7 @@ from scipy import integrate, stats
 from support import DATA, assert_close, model, paper
 
 from dcw_exact import InputError, InputWarning, Wishart
+from dcw_exact.precision import working_precision
 
 FLAT = model("1 1", "1 1 1", 2)
 
@@ -164,6 +165,13 @@ def test_ambient_precision_is_neither_used_nor_changed():
     with mpmath.workprec(7), flint.ctx.workprec(5):
         assert results() == expected
         assert (mpmath.mp.prec, flint.ctx.prec) == (7, 5)
+
+
+def test_a_failure_releases_the_precision_lock():
+    with pytest.raises(OverflowError), working_precision(2**80):
+        pass
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(model("1", "1", 2).pdf, 0).result(30) == 1
 
 
 def test_eight_threads_with_different_digits():

@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from ..caching import cached_property
 from ..distribution import Distribution
-from ..errors import AccuracyError
+from ..errors import AccuracyError, meaning_floats
 from ..exact import complex_parts, point
 from ..precision import working_precision
 from .points import Arguments
@@ -26,6 +26,7 @@ def _ball(value: Any) -> acb:
     return acb(*map(part, complex_parts(value)))
 
 
+@meaning_floats()
 def exact_value(law: Distribution, quantity: str, arguments: Arguments, digits: int | None = None) -> Any:
     """Enough digits to count ulps; or, where the real case cannot afford them, what a float can be trusted to."""
     function = getattr(law, quantity)

@@ -96,7 +96,8 @@ class Report:
 
         head, *body = self._cells()
         rows = "".join(f"<tr>{cells}</tr>" for cells in [tags("th", head), *(tags("td", row) for row in body)])
-        return f"<div class='tex2jax_ignore'>{tags('b', [self._verdict()])}<table>{rows}</table>{tags('p', self._remarks())}</div>"
+        content = f"{tags('b', [self._verdict()])}<table>{rows}</table>{tags('p', self._remarks())}"
+        return f"<div class='tex2jax_ignore'>{content}</div>"
 
     def to_json(self) -> str:
         fields = ("x", "region", "value", "exact", "error", "ulps", "digits", "problem")

@@ -87,7 +87,7 @@ def _delimiter(source: Source, lines: list[Line], shape: Shape) -> str:
 
 def _with_decimal_points(source: Source, rows: list[Row], thousands_possible: bool) -> list[Row]:
     def converted(cell: str) -> str:
-        return point if "," in cell and is_number(point := cell.replace(",", ".")) else cell
+        return point if re.search(r",\d", cell) and is_number(point := cell.replace(",", ".")) else cell
 
     commas = [(row.line, cell) for row in rows for cell in row.cells if "," in cell and converted(cell) != cell]
     if not commas:

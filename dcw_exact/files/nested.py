@@ -64,6 +64,12 @@ def _object_rows(source: Source, document: dict[str, Any], wanted: str) -> list[
 def _cells(body: str) -> list[str]:
     # Mathematica marks precision with a backtick.
     body = re.sub(r"`+[\d.]*|[\"']", "", body).strip()
+    if body.endswith("j"):  # NumPy pads the real part
+        body = (
+            re.sub(r"(?<=[\d.]) +(?=[+-][\d.e+-]+ *j)| +(?=j)", "", body)
+            if not re.search(r"j +[+-][\d.e]+j", body)
+            else body
+        )
     cells = (
         [" ".join(cell.split()) for cell in body.removesuffix(",").split(",")] if "," in body else split_on_spaces(body)
     )
@@ -81,7 +87,7 @@ def nested_rows(source: Source, text: str, wanted: str) -> list[Row]:
     line, position, opened = text.count("\n", 0, start.end()) + 1, start.end(), False
     for bracket in re.finditer(r"[\[\]{}]|\Z", text[start.end() :]):
         between, mark = text[position : start.end() + bracket.start()], bracket[0]
-        if opened and mark in ("]", "}"):
+        if opened and mark not in _CLOSER:
             groups.append((line, len(stack), re.sub(r"\\\n\s*|\.\.\. *\n", "", between)))
         elif stray := re.search(r"[^\s,;]+", between):
             raise source.error(

@@ -144,7 +144,7 @@ def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
     good[1:-1][hopeful] = (bound[hopeful] * _EPSILON < _TRUSTED * truth) & (truth > 1e-290)
     starts, stops = np.flatnonzero(np.diff(good) > 0), np.flatnonzero(np.diff(good) < 0) - 1
     if not len(starts) or (stops - starts).max() < 3:
-        return f"Do not trust this in double precision: there is no range of x where its relative error is below {_TRUSTED:g}."
+        return f"Not to be trusted in double precision: on no range of x is its relative error below {_TRUSTED:g}."
     best = (stops - starts).argmax()
     low, high = grid[starts[best] + 1], grid[stops[best] - 1]
     return (

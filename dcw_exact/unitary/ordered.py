@@ -2,6 +2,7 @@
 
 from math import comb
 
+import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from ..law import Law, Quantity
@@ -50,7 +51,9 @@ class OrderedLaw(Law):
     """The k-th largest of the m non-zero eigenvalues."""
 
     def __init__(self, parent: ResidueLaw, k: int) -> None:
-        self._parent, self._k, self.log_scale = parent, k, parent.log_scale
+        self._parent, self._k = parent, k
+        short, long = (side.logs[::-1] for side in parent.pair.by_rank)
+        self.log_scale = float(short[k - 1] + np.logaddexp.reduce(long[k - 1 :]))
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         return self._parent.kernel.loop(lambda: self._formula(quantity, x), goal, (quantity, self._k), x)
