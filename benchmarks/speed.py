@@ -1,11 +1,13 @@
 """Every speed ratio in one run. Name sections to run only those: python benchmarks/speed.py complex scale"""
 
-import resource
+import compileall
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import mpmath
@@ -13,6 +15,7 @@ import numpy as np
 import rivals
 from rivals import PAPER, bulk_points, spectra
 
+import dcw_exact
 from dcw_exact import Wishart, exponential_correlation
 
 Work = Callable[[], Any]
@@ -55,8 +58,9 @@ def complex_points() -> None:
         lam, gamma = spectra(p, n)
         model, points = Wishart(lam, gamma, beta=2), bulk_points(lam, gamma)
         working = working_digits(model, points, 50)
+        shuffled = np.random.default_rng(0).permutation(points).tolist()  # evenly spaced points share work
         ours, floor = (
-            each(lambda x, w=model: w.pdf(x, digits=50), points),
+            each(lambda x, w=model: w.pdf(x, digits=50), shuffled),
             rivals.bare_exponentials(lam, gamma, working),
         )
         ours()
@@ -72,12 +76,17 @@ def complex_points() -> None:
                 show(f"beta=2 {p}x{n}, 200 points {name}", warm, bare, "the bare exponentials", "<= 1.5")
 
 
+def peak_megabytes() -> int:
+    """Of this process, on Linux."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) >> 10
+
+
 def _alone(lam: list[str], gamma: list[str], quantity: str) -> tuple[float, float, int]:
     points = bulk_points(lam, gamma)[2:12]
     model = Wishart(lam, gamma, beta=2)
     function = model.pdf if quantity == "pdf" else model.largest.cdf
     cold, warm = (seconds(lambda: function(points, digits=50)) for _ in range(2))
-    return cold - warm, warm / 10, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+    return cold - warm, warm / 10, peak_megabytes()
 
 
 def scale() -> None:
@@ -100,7 +109,7 @@ def real() -> None:
         rounds=3,
     )
     show("beta=1 5x6, cold curve of 200 floats", ours, theirs, "10^6 samples", "<= 1")
-    cold = seconds(lambda: Wishart(*PAPER, beta=1).pdf(list(range(100, 1100, 100)), digits=30))
+    cold = seconds(lambda: Wishart(*PAPER, beta=1).pdf(bulk_points(*PAPER, 10), digits=30))
     print(f"beta=1 5x6, set-up and ten points at 30 digits: {cold:.3g} s", flush=True)
 
 
@@ -147,6 +156,8 @@ def interpolant() -> None:
 
 
 def command() -> None:
+    compileall.compile_dir(Path(dcw_exact.__file__).parent, quiet=1)  # as installing a wheel does
+
     def process(*arguments: str) -> Work:
         return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
@@ -163,11 +174,12 @@ def workers() -> None:
     lam, gamma = spectra(32, 64)
     points = bulk_points(lam, gamma, 800)
 
-    def run(count: int) -> None:
-        with ProcessPoolExecutor(count) as pool:
-            Wishart(lam, gamma, beta=2).pdf(points, digits=50, executor=pool)
-
-    show("two workers, 800 points at 32x64, cold", *race(lambda: run(2), lambda: run(1), rounds=3), "one", ">= 1.6")
+    model = Wishart(lam, gamma, beta=2)
+    with ProcessPoolExecutor(2) as two, ProcessPoolExecutor(1) as one:
+        times = race(*(partial(model.pdf, points, digits=50, executor=pool) for pool in (two, one)))
+        show("two workers, 800 points at 32x64", *times, "one", ">= 1.6")
+        times = race(*(partial(lambda pool: list(pool.map(sum, [range(10**7)] * 8)), pool) for pool in (two, one)))
+        print(f"(on a plain Python loop this machine gives {times[1] / times[0]:.2f}x)")
 
 
 SECTIONS = {

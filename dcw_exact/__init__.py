@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .correlation import constant_correlation, exponential_correlation
 from .errors import AccuracyError, InputError, InputWarning
 from .model import Wishart
 from .parallel import sweep
 
 if TYPE_CHECKING:
     from .checking.harness import assert_matches, check
+    from .correlation import constant_correlation, exponential_correlation
     from .plotting import plot
     from .symbolic.general import general_expr
     from .symbolic.variables import x
@@ -34,6 +34,8 @@ __all__ = [
 _LAZY = {
     "assert_matches": ".checking.harness",
     "check": ".checking.harness",
+    "constant_correlation": ".correlation",
+    "exponential_correlation": ".correlation",
     "general_expr": ".symbolic.general",
     "plot": ".plotting",
     "x": ".symbolic.variables",

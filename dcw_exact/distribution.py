@@ -59,7 +59,7 @@ class Evaluated:
         points = [tuple(map(read, row, arguments)) for row in rows]
         if (request.digits or 0) > 15:
             self._warn_of_typed_float(self._typed_float, "model")
-            if "argument" not in self._warned:
+            if "argument" not in self._warned and (shape or any(type(value) is not str for value in rows[0])):
                 typed = (value for row in rows for value in row if type(value) is not str and looks_typed(value))
                 self._warn_of_typed_float(next(typed, None), "argument")
         if not shape and executor is None:

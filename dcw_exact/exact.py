@@ -69,6 +69,8 @@ def _parse(text: str, name: str) -> Point:
         mantissa = fmpz(whole + places)
         if not mantissa:
             return fmpq(0)
+        if not power and len(plain) < MAX_EXPONENT:
+            return fmpq(-mantissa if sign == "-" else mantissa, 10 ** len(places))
         if power and (len(power) > 12 or abs(int(power)) > MAX_EXPONENT + len(plain)):
             raise _out_of_range(text, name)
         shift = int(power or 0) - len(places)
@@ -151,7 +153,7 @@ def complex_rational(value: Any, name: str) -> ComplexRational:
 
 
 def integer(value: Any, name: str, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)) or not low <= int(value) <= high:
         raise InputError(f"{name} = {shown(value)} must be a whole number from {low} to {high}")
     return int(value)
 

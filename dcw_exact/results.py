@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -59,21 +60,26 @@ class Complex(mpmath.mpc):
         return _complex, (tuple(tuple(map(int, part)) for part in self._mpc_), self.digits)
 
 
-def _native(parts: tuple[Any, ...]) -> tuple[Any, ...]:
-    return parts[0], MPZ(parts[1]), parts[2], parts[3]
-
-
 # Pickles name these two functions, so their names and arguments stay as they are.
 def _real(parts: tuple[Any, ...], digits: int) -> Real:
     number = object.__new__(Real)
-    number._mpf_, number.digits = _native(parts), digits
+    number._mpf_, number.digits = parts, digits
     return number
 
 
 def _complex(parts: tuple[Any, ...], digits: int) -> Complex:
     number = object.__new__(Complex)
-    number._mpc_, number.digits = tuple(map(_native, parts)), digits
+    number._mpc_, number.digits = parts, digits
     return number
+
+
+@lru_cache(maxsize=64)
+def _goals(digits: int | None) -> tuple[int, Goal, Goal]:
+    """The bits that a result keeps, and the goals for a proved and for an estimated value."""
+    if digits is None:
+        return 53, Goal(63, True), Goal(41, True)
+    needed = math.ceil(digits * math.log2(10))
+    return needed + _STORED_GUARD_BITS, Goal(needed + _STORED_GUARD_BITS + 10), Goal(needed + 3)
 
 
 class Request:
@@ -81,10 +87,7 @@ class Request:
 
     def __init__(self, digits: int | None) -> None:
         self.digits = None if digits is None else integer(digits, "digits", 1, MAX_DIGITS)
-        needed = math.ceil((self.digits or 0) * math.log2(10))
-        self._stored_bits = 53 if digits is None else needed + _STORED_GUARD_BITS
-        self._proved = Goal(self._stored_bits + 10, digits is None)
-        self._estimated = Goal(41 if digits is None else needed + 3, digits is None)
+        self._stored_bits, self._proved, self._estimated = _goals(self.digits)
 
     def deliver(self, compute: Callable[[Goal], Any], proved: bool = True) -> Any:
         """The value of `compute`, which gives a ball that meets a goal, or a float for nan and the infinities.

@@ -91,7 +91,15 @@ def revealing(landscape: Landscape, law: Any, quantity: str) -> dict[Arguments, 
     if quantity in OF_X:
         return {(_short(x),): name for x, name in sorted(landscape.revealing().items())}
     if quantity in OF_PROBABILITY:
-        levels = [1e-100, 1e-30, 1e-12, 1e-6, 1e-3, 0.03, 0.1, 0.3, 0.45, 0.7, 0.9, 0.97, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12]
+        levels = [
+            1e-100,
+            1e-30,
+            1e-12,
+            1e-6,
+            1e-3,
+            *(k / 32 for k in range(1, 32, 5)),
+            *(1 - 2.0**-k for k in (10, 20, 40)),
+        ]
         return {(q,): region(landscape, quantity, (q,)) for q in levels}
     if quantity == "moment":
         return {(k,): "all" for k in range(1, 9)}

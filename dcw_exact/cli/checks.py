@@ -40,6 +40,10 @@ def _texts(value: Any) -> Any:
     return [_texts(entry) for entry in value] if isinstance(value, list) else exact_text(value)
 
 
+def _written(x: float) -> str:
+    return text if len(text := exact_text(x)) < 45 else repr(x)
+
+
 def _law(options: Options) -> Any:
     if options["quantity"] == "capacity" and (options["of"] or options["limit"] or options.get("method")):
         raise InputError("the capacity belongs to the whole model, so --of, --limit and --method do not apply")
@@ -76,7 +80,7 @@ def table(**options: Any) -> None:
         points = (
             number_list(options["x"], "x")
             if options["x"]
-            else [repr(x) for (x,) in revealing(Landscape(law), law, quantity)]
+            else [_written(x) for (x,) in revealing(Landscape(law), law, quantity)]
         )
         forced = {"method": options["method"]} if options["method"] else {}
         values = getattr(law, quantity)(list(map(exact_text, points)), options["digits"], executor=executor, **forced)

@@ -5,25 +5,34 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+from flint import fmpq
+
 from ..errors import AccuracyError
 from ..precision import Goal, log2, widened, working_precision
 from ..spectrum import Spectrum
 from .convolution import Convolution
 from .plan import Plan, Window
 
-# From a convolution: the value, and the error that the defect of the identity implies for it.
-Reading = Callable[[Convolution], tuple[Any, Any]]
+# A value, and a function that gives the error which the defect of the identity implies for it.
+Read = tuple[Any, Callable[[], Any]]
+# From a convolution, with the argument multiplied by a factor close to 1.
+Reading = Callable[[Convolution, fmpq], Read]
 
 _LN2 = math.log(2)
+# Most models beat their plan by this many nats, so the first try aims that much lower.
+_HEAD_START = 5.2
+# The difference of two resolutions oscillates in x and could vanish by chance, so it is also taken this many grid
+# steps to either side.
+_NEIGHBOURS = (-1.3, 0.6)
 
 
 def effort(level: int) -> float:
-    """The nats that a level aims at. Level 0 is enough for floats."""
-    return 60 * 1.07**level - 30.5
+    """The nats that a level aims at."""
+    return 60 * 1.07**level - 36.5
 
 
 def _level_for(nats: float) -> int:
-    return max(0, math.ceil(math.log((max(nats, 0) + 30.5) / 60, 1.07)))
+    return max(0, math.ceil(math.log((max(nats, 0) + 36.5) / 60, 1.07)))
 
 
 class Ladder:
@@ -34,28 +43,36 @@ class Ladder:
         self._plan = lru_cache(maxsize=256)(lambda window, level: Plan(psi, table, window, effort(level)))
         self._convolution = lru_cache(maxsize=24)(lambda window, level: Convolution(self._plan(window, level)))
 
-    def _read(self, reading: Reading, window: Window, level: int) -> tuple[Any, Any]:
-        with working_precision(self._plan(window, level).table_bits + 32):
-            return reading(self._convolution(window, level))
+    def _compare(self, reading: Reading, window: Window, level: int) -> tuple[Any, Any]:
+        """The value at the next level, and its estimated error."""
+        with working_precision(self._plan(window, level + 1).table_bits + 32):
+            coarse, fine = self._convolution(window, level), self._convolution(window, level + 1)
+            value, defect = reading(fine, fmpq(1))
+            differences = [abs(value - reading(coarse, fmpq(1))[0])]
+            for steps in _NEIGHBOURS:
+                factor = fmpq(*math.exp(steps * coarse.plan.step).as_integer_ratio())
+                near = reading(fine, factor)[0]
+                share = abs(value / near) if abs(near) > abs(value) else 1
+                differences.append(abs(near - reading(coarse, factor)[0]) * share)
+            error = max(difference.upper() for difference in differences) + abs(defect())
+            return widened(value, error), error
 
     def estimate(self, reading: Reading, window: Window, goal: Goal) -> Any:
         wanted = goal.bits * _LN2
-        level, shortfall, errors = _level_for(wanted), 0.0, []
+        level, shortfall, errors = _level_for(wanted - _HEAD_START), 0.0, []
         while self._plan(window, level + 1).affordable:
-            coarse, (fine, defect) = self._read(reading, window, level)[0], self._read(reading, window, level + 1)
-            with working_precision(self._plan(window, level + 1).table_bits + 32):
-                ball = widened(fine, abs(fine - coarse) + abs(defect))
-                if goal.met_by(ball):
-                    return ball
-                reached = max(ball.rel_accuracy_bits(), 0) * _LN2
-                errors.append(log2(abs(fine - coarse) + abs(defect)))
-            if len(errors) > 3 and errors[-1] > min(errors[:-3]) - 2:
+            ball, error = self._compare(reading, window, level)
+            if goal.met_by(ball):
+                return ball
+            reached = max(ball.rel_accuracy_bits(), 0) * _LN2
+            errors.append(log2(error))
+            if len(errors) > 3 and not errors[-1] < min(errors[:-3]) - 2:
                 raise AccuracyError(
                     f"the real-case integral stops converging at this point: about {int(reached / math.log(10))} "
                     f"digits can be had, not {goal.digits}"
                 )
             shortfall = effort(level) - reached
-            level = max(level + 1, _level_for(wanted + 1.25 * shortfall))
+            level = max(level + 1, _level_for(effort(level) + 1.2 * (wanted - reached)))
         raise self._refusal(window, level, shortfall, goal)
 
     def _refusal(self, window: Window, level: int, shortfall: float, goal: Goal) -> AccuracyError:

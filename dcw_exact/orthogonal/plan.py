@@ -80,12 +80,15 @@ class Plan:
         rates = typical / n * (1 / np.maximum(table.relative(), 1e-300) - 1)
         self.damping = (rates * (rates / (4 + 4 * rates))).tolist()
         self.stretch = max(*self.damping, 0.01)
-        self.grading = max(self.stretch, math.exp(min(math.log(typical / 4) - window.log_low, 700)), high_tilt / 4, 1)
+        # The lowest x puts a branch point near v = 1/lowest_scale, and the nodes crowd in well below it.
+        lowest_scale = math.exp(min(math.log(typical / 4) - window.log_low, 700))
+        scale = max(self.stretch, lowest_scale, high_tilt / 4, 1)
+        self.grading = max(scale, 8 * lowest_scale)
         # The half-derivative magnifies the errors of the marginals at the small v that small x needs.
-        diagonal_nats = nats + 0.7 * math.log(self.grading / max(self.stretch, 1))
+        diagonal_nats = nats + 0.7 * math.log(scale / max(self.stretch, 1))
         self.diagonal_nodes = 4 + math.ceil(diagonal_nats / math.asinh(math.pi / math.log1p(self.stretch)))
         self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
-        span = math.log1p(self.grading)
+        span = math.log1p(scale)
         self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
 
         self.table_nats = diagonal_nats + 2.4 * m + 4

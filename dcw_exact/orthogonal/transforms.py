@@ -11,6 +11,7 @@ from ..pair import SpectrumPair
 from ..precision import Goal, refine
 from .convolution import Convolution
 from .general import GeneralLaw
+from .ladder import Read
 from .mellin import Kernel, Measure
 
 # Tilts keep this far from a kernel's poles.
@@ -40,40 +41,42 @@ class RealTransforms:
     def __init__(self, law: GeneralLaw) -> None:
         self._law, self._p, self._m = law, law.pair.p, law.pair.m
 
-    def _estimate(self, z: ComplexRational, formula: Callable[[_Argument], tuple[Any, Any]], goal: Goal) -> Any:
+    def _estimate(self, z: ComplexRational, formula: Callable[[_Argument], Read], goal: Goal) -> Any:
         log_size = ln(z.real**2 + z.imag**2) / 2 - self._law.pair.log_largest
         return self._law.ladder.estimate(
-            lambda convolution: formula(_Argument(z.ball() / self._law.pair.unit(), log_size, convolution)),
+            lambda convolution, factor: formula(
+                _Argument(z.ball() * factor / self._law.pair.unit(), log_size, convolution)
+            ),
             self._law.windows.around(min(log_size, 0)),
             goal,
         )
 
     def capacity(self, snr: fmpq, goal: Goal) -> arb:
-        def formula(at: _Argument) -> tuple[arb, arb]:
+        def formula(at: _Argument) -> Read:
             value = at.integrate(at.convolution.eigenvalues, "logarithm", 0, 1)[0]
-            return value, at.defect() * value.min(1)
+            return value, lambda: at.defect() * value.min(1)
 
         return self._estimate(ComplexRational(1 / snr, fmpq(0)), formula, goal)
 
     def stieltjes(self, z: ComplexRational, goal: Goal) -> Any:
-        def formula(at: _Argument) -> tuple[Any, Any]:
+        def formula(at: _Argument) -> Read:
             # Left of its pole at 0 the kernel is λ/(λ - z) - 1, which keeps its digits at small z.
             value, tilt = at.integrate(at.convolution.eigenvalues, "resolvent", -1, 1)
             value = (self._p - (self._m if tilt < 0 else 0) - value) / (self._p * z.ball())
-            return value, at.defect() * value
+            return value, lambda: at.defect() * value
 
         return self._estimate(ComplexRational(-z.real, -z.imag), formula, goal)
 
     def generating(self, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> Any:
         rank = self._law.ladder.psi.rank
 
-        def formula(at: _Argument) -> tuple[Any, Any]:
+        def formula(at: _Argument) -> Read:
             # U_k vanishes like z^-k at infinity and like z^(rank-k) at 0, so its tilt may lie anywhere between.
             terms = [at.integrate(u, "resolvent", k - rank, max(k, 1)) for k, u in enumerate(at.convolution.terms)]
             values = [value + int(k == 0 and tilt > 0) for k, (value, tilt) in enumerate(terms)]
             ratio = x1.ball() / x0.ball()
             value = sum(ratio ** (self._p - k) * u if k < self._p else u for k, u in enumerate(values))
-            return value, (sum(values) - 1) * value
+            return value, lambda: (sum(values) - 1) * value
 
         return self._estimate(ComplexRational(-x0.real, -x0.imag), formula, goal)
 

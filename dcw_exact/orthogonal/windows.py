@@ -1,15 +1,17 @@
-"""Which window serves which x, and which spectrum gets the tables. Both depend on x alone, never on past calls."""
+"""Which window serves which x, and which spectrum gets the tables. Neither depends on past calls."""
 
 import math
 
 import numpy as np
 
+from ..errors import AccuracyError
 from ..pair import SpectrumPair
 from ..spectrum import Spectrum
 from .edge import FIT_START
 from .plan import Window
 
 _BULK_SLOPE = 12.0
+_MAX_SLOPE = 1e5
 _LOW_WINDOW_LENGTH = 9.0
 
 
@@ -22,6 +24,7 @@ class Windows:
         self.log_smallest = float(np.logaddexp.reduce(long[: pair.excess + 1]) - np.logaddexp.reduce(-short))
         self._top = float(np.sqrt(np.exp(short).sum()) + np.sqrt(np.exp(long).sum())) ** 2
         self._log_bulk = self.log_smallest - math.log(16)
+        self.log_top, self._log_upper_bulk = math.log(self._top), pair.log_mean - pair.log_largest - math.log(12)
         self.log_edge = min(float(short[0] + long[0]) - math.log(2), self._log_bulk)
         self.log_floor = self.log_edge + math.log(FIT_START)
         edge_power = (pair.excess + 1) / 2
@@ -38,21 +41,22 @@ class Windows:
     def _where_slope_is(self, slope: float) -> float:
         return self._top / 2 + math.hypot(self._top / 2, 2 * slope)
 
-    def around(self, log_x: float) -> Window:
+    def around(self, log_x: float, narrow: bool = False) -> Window:
         if log_x < self._log_bulk:
             steps = math.ceil((self._log_bulk - log_x) / _LOW_WINDOW_LENGTH)
             low = self._log_bulk - steps * _LOW_WINDOW_LENGTH
             return Window(max(low, self.log_floor) if log_x >= self.log_floor else low, (*self._lower_tilts, 0.5), True)
         slope = self._slope(math.exp(min(log_x, 300)))
         if slope <= _BULK_SLOPE:
-            return self.bulk
+            upper_tilts = (0.5, *_ladder(1, _enough_tilt(_BULK_SLOPE)))
+            if narrow and self.log_smallest + 1 < self._log_upper_bulk <= log_x:
+                return Window(self._log_upper_bulk - 0.8, upper_tilts, False)
+            return Window(self._log_bulk, (*self._lower_tilts, *upper_tilts), True)
+        if slope > _MAX_SLOPE:
+            raise AccuracyError("x is so far out in the tail of the real law that no digit can be had")
         lower = _BULK_SLOPE * 4.0 ** math.floor(math.log(slope / _BULK_SLOPE, 4))
         tilts = _ladder(_enough_tilt(lower), _enough_tilt(4 * lower))
         return Window(math.log(self._where_slope_is(lower)), tilts, False)
-
-    @property
-    def bulk(self) -> Window:
-        return Window(self._log_bulk, (*self._lower_tilts, 0.5, *_ladder(1, _enough_tilt(_BULK_SLOPE))), True)
 
 
 def _enough_tilt(slope: float) -> float:

@@ -6,6 +6,7 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
 from ..precision import working_precision
 from . import residues
+from .exponentials import Exponentials
 from .kernel import Kernel, tier
 
 _MAX_COEFFICIENTS = 150_000
@@ -18,8 +19,8 @@ class CompactForm:
         short, long = kernel.short.multiplicities, kernel.long.multiplicities
         self.fits_in_memory = len(short) * len(long) * (kernel.m + max(short) + max(long)) <= _MAX_COEFFICIENTS
 
-    def _coefficients_at(self, density: bool, bits: int) -> tuple[list[arb], arb_mat]:
-        """The negated rates, and a matrix with one polynomial in each column."""
+    def _coefficients_at(self, density: bool, bits: int) -> tuple[Exponentials, arb_mat]:
+        """The exponentials, and a matrix with one polynomial in each column."""
         with working_precision(bits - 16):
             left, right = self._kernel.groups()
         with working_precision(bits):
@@ -30,12 +31,11 @@ class CompactForm:
                 ]
             length = max(len(polynomial) for _, polynomial in terms)
             columns = [polynomial + [0] * (length - len(polynomial)) for _, polynomial in terms]
-            return [-rate for rate, _ in terms], arb_mat(columns).transpose()
+            return Exponentials([-rate for rate, _ in terms], bits), arb_mat(columns).transpose()
 
     def __call__(self, x: fmpq, density: bool) -> arb:
         """-N'(x) if `density`, else N(x), the mean number of eigenvalues above x."""
-        rates, matrix = self._coefficients(density, tier(ctx.prec))
-        at = arb(x)
-        exponentials = [(rate * at).exp() for rate in rates]
-        polynomial = arb_poly((matrix * arb_mat(len(rates), 1, exponentials)).entries())
+        exponentials, matrix = self._coefficients(density, tier(ctx.prec))
+        at, values = arb(x), exponentials(x)
+        polynomial = arb_poly((matrix * arb_mat(len(values), 1, values)).entries())
         return polynomial(at) / at ** (self._kernel.m - 1 + density)
