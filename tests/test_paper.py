@@ -10,7 +10,10 @@ import sympy
 from support import PAPER, assert_close, model, paper
 
 from dcw_exact import AccuracyError, InputError, Wishart, x
+from dcw_exact.polynomials import elementary
 from dcw_exact.unitary.printed import simon_factors
+
+BRUTE_FORCE_MODEL = Wishart(["0.6", "1", "1.7"], [Fraction(60 + 6 * j, 100) for j in range(16)], beta=1)
 
 
 def test_quadosc_on_the_papers_example():
@@ -71,11 +74,10 @@ def test_the_mean_matrix_is_the_trace_of_d_times_c():
 @pytest.fixture(scope="module")
 def fourfold():
     """The integral that expr() shows, summed by brute force at x - 6i, where it converges absolutely."""
-    w = Wishart(["0.6", "1", "1.7"], [Fraction(60 + 6 * j, 100) for j in range(16)], beta=1)
 
     def evaluate(change=lambda integrand: integrand):
         total = 0
-        for term in w.expr().args:
+        for term in BRUTE_FORCE_MODEL.expr().args:
             (limit,) = term.atoms(sympy.Limit)
             integral = limit.args[0].args[0]
             integrand = change(integral.function.subs({x: 15, limit.args[1]: 6}))
@@ -83,7 +85,7 @@ def fourfold():
             total += float(term / limit) * _sum_over_grid(function)
         return total.imag
 
-    return evaluate, w.stieltjes(15 - 6j).imag / math.pi
+    return evaluate, BRUTE_FORCE_MODEL.stieltjes(15 - 6j).imag / math.pi
 
 
 def _rule(count, *cuts):
@@ -93,7 +95,6 @@ def _rule(count, *cuts):
 
 
 def _sum_over_grid(function):
-    """The integrand is even under (s, r) -> (-s, -r) in its J0 part only, so both signs of each are summed."""
     (big_s, w_big_s), (s, w_s) = _rule(30, -2.6, 0, 2.6), _rule(20, -2.6, 0, 2.6)
     (big_r, w_big_r), (r, w_r) = _rule(20, 4, 40, 90), _rule(16, -50, 0, 50)
     slices = (function(big_s[:, None, None], s[:, None], value, r) @ w_r @ w_s @ w_big_s for value in big_r)
@@ -110,3 +111,23 @@ def test_the_printed_sign_of_j1_does_not(fourfold):
     evaluate, expected = fourfold
     printed = evaluate(lambda f: f.replace(sympy.besselj, lambda order, at: (-1) ** order * sympy.besselj(order, at)))
     assert printed != pytest.approx(expected, rel=1e-2)
+
+
+def test_nor_does_the_printed_prefactor_without_pi(fourfold):
+    assert fourfold[0]() * math.pi == pytest.approx(0.074930, rel=1e-3)
+
+
+def test_nor_do_symmetric_functions_of_only_p_of_the_gammas(fourfold, monkeypatch):
+    def of_the_first_three(values, *rest):
+        values = list(values)
+        return elementary(values[:3] if len(values) == 15 else values, *rest)
+
+    monkeypatch.setattr("dcw_exact.symbolic.fourfold.elementary", of_the_first_three)
+    evaluate, expected = fourfold
+    assert evaluate() != pytest.approx(expected, rel=1e-1)
+
+
+def test_the_printed_sums_over_u_break_the_normalisation_of_z():
+    # The terms that they leave out are those without x1, which add up to Z(x0, 0).
+    assert 1 - BRUTE_FORCE_MODEL.generating(15 - 6j, 0) == pytest.approx(2.38 - 2.11j, abs=0.01)
+    assert BRUTE_FORCE_MODEL.generating(15 - 6j, 4) == pytest.approx(-0.5848 + 0.5840j, abs=1e-4)

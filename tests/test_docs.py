@@ -1,0 +1,64 @@
+"""The examples in the README and the docs: ```pycon blocks as doctests, and ```console blocks as commands."""
+
+import doctest
+import json
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+import dcw_exact
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_console(block, run):
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block.replace("\\\n", ""), re.MULTILINE):
+        if command.startswith("dcw-exact"):
+            output = "".join(run(shlex.split(command)[1:])[1:])
+        elif shutil.which(command.split()[0]) or command.startswith("./"):
+            output = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
+        else:
+            pytest.skip(f"needs {command.split()[0]}")
+        assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS), f"{command}\n{output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, run):
+    names = {}
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        if kind == "c":
+            Path(re.match(r"/\* (\S+) \*/", block)[1]).write_text(block)
+        elif kind == "console":
+            run_console(block, run)
+        elif kind == "pycon":
+            test, messages = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0), []
+            doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, out=messages.append, clear_globs=False)
+            assert not messages, "".join(messages)
+            names = test.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_interface_page_names_everything_public():
+    text = (ROOT / "docs" / "interface.md").read_text()
+    public = [*dcw_exact.__all__, *(name for name in dir(dcw_exact.Wishart) if not name.startswith("_"))]
+    assert [name for name in public if not re.search(rf"\b{name}\b", text)] == []
+
+
+@pytest.mark.parametrize("notebook", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name)
+def test_notebooks_hold_their_output_and_no_error(notebook):
+    cells = [cell for cell in json.loads(notebook.read_text())["cells"] if cell["cell_type"] == "code"]
+    assert all(cell["execution_count"] for cell in cells)
+    assert {output["output_type"] for cell in cells for output in cell["outputs"]} - {"stream"} <= {
+        "display_data",
+        "execute_result",
+    }
