@@ -1,4 +1,4 @@
-"""pdf, cdf, quantiles and broadcasting, written once for every law."""
+"""pdf, cdf, and quantiles, written once for every law."""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from flint import arb, fmpq
 
-from .errors import InputError, floats_are_meant, shown, warn
-from .exact import Point, looks_typed, point, to_fraction
+from .broadcasting import Broadcasting
+from .errors import InputError, shown
+from .exact import Point, point, to_fraction
 from .law import Law, Quantity
 from .parallel import Workers, map_items
 from .precision import Goal, refine, working_precision
@@ -21,76 +21,8 @@ from .results import Request
 if TYPE_CHECKING:
     from .interpolant import Interpolant
 
-_SCALARS = (str, float, int, Fraction, fmpq)
 
-
-class Evaluated:
-    """Runs a method of one exact point over the user's scalars and arrays."""
-
-    # A float in the model's definition that looks like a typed decimal.
-    _typed_float: Any = None
-
-    def __init__(self) -> None:
-        self._warned: set[str] = set()
-
-    def _warn_of_typed_float(self, value: Any, role: str) -> None:
-        if value is not None and role not in self._warned and not floats_are_meant.get():
-            self._warned.add(role)
-            warn(
-                f"the float {value} in the {role} is taken at its exact binary value, which is not the decimal "
-                f"{value}; pass the string '{value}' to mean the decimal"
-            )
-
-    def _over(
-        self,
-        at_point: Callable[..., Any],
-        arguments: dict[str, Any],
-        digits: int | None,
-        executor: Workers,
-        read: Callable[[Any, str], Any] = point,
-    ) -> Any:
-        """at_point(request, *point) over the broadcast arguments: a scalar, an ndarray, or a list for lists."""
-        request = Request(digits)
-        shape: tuple[int, ...]
-        if all(isinstance(value, _SCALARS) for value in arguments.values()):
-            shape, rows = (), [tuple(arguments.values())]
-        else:
-            shape, rows = _broadcast(arguments)
-        points = [tuple(map(read, row, arguments)) for row in rows]
-        if (request.digits or 0) > 15:
-            self._warn_of_typed_float(self._typed_float, "model")
-            if "argument" not in self._warned and (shape or any(type(value) is not str for value in rows[0])):
-                typed = (value for row in rows for value in row if type(value) is not str and looks_typed(value))
-                self._warn_of_typed_float(next(typed, None), "argument")
-        if not shape and executor is None:
-            return at_point(request, *points[0])
-        values = list(map_items(partial(_apply, at_point, request), points, executor, "points"))
-        array = np.array(values, dtype=None if digits is None else object).reshape(shape)
-        if not shape:
-            return values[0]
-        return (
-            array if digits is None or any(hasattr(value, "ndim") for value in arguments.values()) else array.tolist()
-        )
-
-
-def _apply(at_point: Callable[..., Any], request: Request, row: tuple[Any, ...]) -> Any:
-    return at_point(request, *row)
-
-
-def _broadcast(arguments: dict[str, Any]) -> tuple[tuple[int, ...], list[tuple[Any, ...]]]:
-    def as_array(value: Any) -> np.ndarray:
-        if hasattr(value, "to_numpy") or isinstance(value, np.ndarray | np.generic):
-            return np.asarray(value)
-        return np.array(value.tolist() if hasattr(value, "tolist") else value, dtype=object)
-
-    try:
-        arrays = np.broadcast_arrays(*map(as_array, arguments.values()))
-    except ValueError as error:
-        raise InputError(f"{' and '.join(arguments)} must broadcast to one rectangular shape: {error}") from None
-    return arrays[0].shape, list(zip(*(array.flat for array in arrays)))
-
-
-class Distribution(Evaluated, ABC):
+class Distribution(Broadcasting, ABC):
     """The law of an eigenvalue.
 
     Each method takes a number or an array. It returns floats, or with `digits` mpmath numbers with that many

@@ -127,7 +127,8 @@ def rational(value: Any, name: str) -> fmpq:
 def split_complex(text: str) -> tuple[str, str]:
     """The texts of the two parts of 1+2i, (1+2j), 1 - I or 3."""
     plain = re.sub(r"\s*([+*-])\s*|\s+(?=[ijIJ])", r"\1", text.strip().replace("−", "-")).replace("+-", "-")
-    if plain.startswith("(") and plain.endswith(")"):
+    # Around a real number, parentheses could be an accountant's minus sign.
+    if plain.startswith("(") and plain.endswith(")") and _IMAGINARY_UNIT.search(plain[:-1]):
         plain = plain[1:-1]
     if _NOT_FINITE.fullmatch(plain) or not (unit := _IMAGINARY_UNIT.search(plain)):
         return plain, "0"

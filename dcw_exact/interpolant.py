@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 
 from .errors import AccuracyError, InputError, shown
 from .exact import rational, to_fraction
-from .stored import PICKLE_FORMAT, require_known_format
+from .pickle_format import PICKLE_FORMAT, require_known_format
 
 _DEGREE = 18
 _MAX_PANELS = 4000

@@ -18,6 +18,7 @@ from .exact import ComplexRational, Point, complex_rational, integer, looks_type
 from .law import Law
 from .pair import SpectrumPair
 from .parallel import KeptByWorkers, Workers
+from .pickle_format import PICKLE_FORMAT, require_known_format
 from .precision import Goal, refine, working_precision
 from .results import Request
 from .spectrum import RationalSpectrum, Spectrum, listed
@@ -87,10 +88,10 @@ class Wishart(Distribution, KeptByWorkers):
 
     def __getstate__(self) -> tuple[Any, ...]:
         lam, gamma = stored.to_data(self._pair.lam), stored.to_data(self._pair.gamma)
-        return stored.PICKLE_FORMAT, lam, gamma, self.beta, self._typed_float and str(self._typed_float)
+        return PICKLE_FORMAT, lam, gamma, self.beta, self._typed_float and str(self._typed_float)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        stored.require_known_format(state[0])
+        require_known_format(state[0])
         _, lam, gamma, beta, typed = state
         self._define(stored.from_data(*lam), stored.from_data(*gamma), beta, typed)
 

@@ -5,15 +5,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from .algebraic import AlgebraicSpectrum, positive_eigenvalues
-from .errors import InputError
 from .spectrum import RationalSpectrum, Spectrum
-
-PICKLE_FORMAT = 1
-
-
-def require_known_format(version: int) -> None:
-    if version > PICKLE_FORMAT:
-        raise InputError(f"this pickle has format {version}, and this release reads up to {PICKLE_FORMAT}; upgrade")
 
 
 def _pair(number: fmpq) -> tuple[int, int]:

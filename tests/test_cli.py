@@ -23,7 +23,7 @@ PROCESS = [sys.executable, "-m", "dcw_exact"]
 
 def last_value(result):
     assert result[0] == 0, result
-    return result[1].split(",")[-1].strip()
+    return result[1].splitlines()[-1].split(",")[-1]
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,8 @@ def last_value(result):
         ("generating --x0 -3 --x1 2 --limit large-n", lambda: W.limit("large-n").generating(-3, 2)),
         ("two-point --x 20 --y 1,3", lambda: W.two_point(20, 3)),
         ("count-pmf --count 1 --x 5", lambda: W.count_pmf(1, 5)),
+        ("joint-pdf --x 3,20", lambda: W.two_point(20, 3)),
+        ("formula --quantity charpoly", lambda: "x**2 - 28*x + 84"),
         ("edges", lambda: W.limit().edges()[1]),
         ("simulate --samples 3 --seed 7", lambda: W.sample(3, rng=7)[-1, -1]),
     ],

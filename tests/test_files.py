@@ -48,6 +48,8 @@ def saved(write, *arguments, **options):
     "content",
     [
         "1.5,0.25,3",
+        "value,note\n1.5,good\n0.25,fair\n3,good",
+        "Correlation with rho = 0.5\n1.5\n0.25\n3",
         "1.5 0.25 3\n",
         "1.5\t0.25\t3",
         "1.5\r0.25\r3\r",
@@ -154,6 +156,10 @@ def test_complex_matrices(content):
     assert as_matrix(content) == COMPLEX.tolist()
 
 
+def test_a_header_can_put_x_second():
+    assert read_table(source("pdf,x\n0.5,2"), "pairs", "FILE") == [["2", "0.5"]]
+
+
 def test_octaves_diagonal_type_and_matlabs_version_4():
     assert as_matrix("# name: C\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n2\n3\n") == [[2, 0], [0, 3]]
     assert read_list(Source("f.mat", saved(savemat, {"v": LIST}, format="4")), "lam") == LIST
@@ -163,9 +169,12 @@ def test_octaves_diagonal_type_and_matlabs_version_4():
     ("content", "message"),
     [
         ("", "no numbers"),
-        ("title\n", "no numbers"),
+        ("title\n", "line 1: 'title' is not a number"),
         ("1\n2\nx3\n", "line 3: 'x3' is not a number"),
         ("1.5x\n2\n3", "line 1"),
+        ("lambda\nabout 5.9\n2\n3", "line 2"),
+        ("lambda = 5.9\n2\n3", "line 1"),
+        ("1\n(0.25)", "line 2"),
         ("O.5\n2\n3", "line 1"),
         ("NA\n2\n3", "line 1"),
         ("1\n#N/A\n3", "line 2"),
@@ -187,7 +196,7 @@ def test_octaves_diagonal_type_and_matlabs_version_4():
         ("[1, 2] 3", "outside"),
         ("[" * 100_000, "deeper"),
         ('{"a": [1], "b": [2]}', "name it lam"),
-        ("__import__('os').getcwd()\n", "no numbers"),
+        ("__import__('os').getcwd()\n", "not a number"),
         ("{1, Sqrt[2]}", "line 1"),
         ("# name: r\n# type: range\n1 5 1", "range"),
         (pickle.dumps([1.0]), "never loaded"),

@@ -6,26 +6,11 @@ import click
 
 from .. import __version__, routes
 from ..errors import InputError
-from .options import (
-    FORMAT,
-    LIMIT,
-    METHOD,
-    MODEL,
-    OF,
-    OUTPUT,
-    POINTS_HELP,
-    WORKERS,
-    Options,
-    build_model,
-    examples,
-    number_list,
-    read_sides,
-    select_law,
-    together,
-    workers,
-)
+from .inputs import build_model, number_list, read_sides, select_law
+from .options import FORMAT, LIMIT, METHOD, MODEL, OF, OUTPUT, POINTS_HELP, WORKERS, Options, examples, together
 from .output import destination, exact_text, value_text, wants_json
 from .pictures import figure_file
+from .workers import workers
 
 if TYPE_CHECKING:
     from ..files.source import Source

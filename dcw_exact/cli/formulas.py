@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from .options import MODEL, OF, OUTPUT, build_model, examples, select_law, together
+from .inputs import build_model, select_law
+from .options import MODEL, OF, OUTPUT, examples, together
 from .output import destination
 
 _EXACT = ("text", "latex", "mathematica")
@@ -22,7 +23,7 @@ _FLOAT = ("python", "c", "fortran", "julia", "octave")
 @together(
     MODEL,
     click.option("--form", type=click.Choice(["compact", "paper", "simon"]), default="compact"),
-    click.option("--quantity", type=click.Choice(["pdf", "cdf", "sf", "capacity"]), default="pdf"),
+    click.option("--quantity", type=click.Choice(["pdf", "cdf", "sf", "capacity", "charpoly"]), default="pdf"),
     OF,
     click.option("--format", type=click.Choice(_EXACT + _FLOAT, case_sensitive=False), default="text"),
     OUTPUT,
@@ -38,6 +39,8 @@ def formula(form: str, quantity: str, format: str, **options: Any) -> None:
     with destination(options["output"]) as file:
         if format in _FLOAT:
             text = source_code(model, format, quantity)
+        elif quantity == "charpoly" and law is model:
+            text = exact_text(model.charpoly(), format)
         else:
             text = exact_text(model.expr(form, quantity) if law is model else law.expr(quantity), format)
         file.write(f"{text}\n".encode())

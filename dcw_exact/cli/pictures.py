@@ -8,20 +8,10 @@ from typing import Any
 import click
 
 from ..errors import InputError, shown
-from .options import (
-    FORMAT,
-    LIMIT,
-    MODEL,
-    OF,
-    WORKERS,
-    build_model,
-    examples,
-    number_list,
-    select_law,
-    together,
-    workers,
-)
+from .inputs import build_model, number_list, select_law
+from .options import FORMAT, LIMIT, MODEL, OF, WORKERS, examples, together
 from .output import destination, write_rows
+from .workers import workers
 
 _SEED = click.option("--seed", type=click.IntRange(0), help="The same seed gives the same numbers, with any workers.")
 

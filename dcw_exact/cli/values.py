@@ -12,24 +12,10 @@ from ..exact import is_number_text, rational, split_complex
 from ..parallel import Workers, map_items
 from ..precision import midpoint, working_precision
 from ..results import Request
-from .options import (
-    DIGITS,
-    FORMAT,
-    LIMIT,
-    METHOD,
-    MODEL,
-    OF,
-    POINTS_HELP,
-    WORKERS,
-    Options,
-    build_model,
-    examples,
-    number_list,
-    select_law,
-    together,
-    workers,
-)
+from .inputs import build_model, number_list, select_law
+from .options import DIGITS, FORMAT, LIMIT, METHOD, MODEL, OF, POINTS_HELP, WORKERS, Options, examples, together
 from .output import destination, exact_text, value_text, write_rows
+from .workers import workers
 
 _SMALL = "--lam 1,3 --gamma 1,2,4"
 
@@ -153,6 +139,20 @@ def cancellation(**options: Any) -> None:
     )
 
 
+@click.command("joint-pdf", epilog=examples(f"joint-pdf {_SMALL} --beta 2 --x 20,3"))
+@together(
+    MODEL,
+    click.option("--x", required=True, metavar="LIST", help="One value for each non-zero eigenvalue."),
+    DIGITS,
+    FORMAT,
+)
+def joint_pdf(**options: Any) -> None:
+    """The joint density of the ordered eigenvalues."""
+    model, points = build_model(options), number_list(options["x"], "x")
+    with destination(options["output"]) as file:
+        write_rows(file, ("joint_pdf",), [[value_text(model.joint_pdf(points, options["digits"]))]], options)
+
+
 @click.command(epilog=examples("edges --lam 1,20 --gamma 1,1,1,2,2,2 --beta 2 --digits 30"))
 @together(
     MODEL,
@@ -187,6 +187,7 @@ COMMANDS = [
     _model_command("generating", ("x0", "x1"), "E det(x1 - W W†) / det(x0 - W W†).", "--x0 -3,2+1j --x1 2", limit=True),
     _model_command("two_point", ("x", "y"), "The two-point function.", "--x 20 --y 1,3"),
     _model_command("count_pmf", ("count", "x"), "P(exactly this many eigenvalues exceed x).", "--count 0,1,2 --x 5"),
+    joint_pdf,
     cancellation,
     edges,
 ]

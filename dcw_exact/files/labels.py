@@ -14,22 +14,23 @@ def _is_label(cell: str) -> bool:
     return bool(re.search(r"[^\W\d]", cell)) and not (is_number(cell) or slipped or _MISSING.fullmatch(cell))
 
 
-def _is_heading(row: Row, below: list[Row]) -> bool:
+def _is_heading(row: Row, below: list[Row], is_first: bool) -> bool:
     cells = [cell for cell in row.cells if cell]
     if not any(map(_is_label, cells)):
         return False
+    tokens = " ".join(cells).split()
+    if not below or (sum(map(_is_label, tokens)) < 2 and any(map(is_number, tokens))):
+        # One word with numbers is a title like "Run 3", a labelled row, or a value with a remark that must not be lost.
+        whole = all(token.isdigit() for token in tokens[1:]) and _is_label(tokens[0])
+        return (
+            bool(below)
+            and is_first
+            and whole
+            and not (_is_label(below[0].cells[0]) and any(map(is_number, below[0].cells)))
+        )
     if not any(map(is_number, cells)):
         return _is_label(cells[0]) or len(cells) > 1
-    # Words mixed with numbers are a title, unless this is one of several labelled rows.
-    labelled = _is_label(cells[0]) and all(map(is_number, cells[1:]))
-    if labelled:
-        return bool(below) and not (_is_label(below[0].cells[0]) and any(map(is_number, below[0].cells)))
-    words = sum(map(_is_label, cells))
-    return (
-        bool(below)
-        and (words > 1 or _is_label(cells[0]))
-        and (len(cells) != len(below[-1].cells) or 2 * words > len(cells))
-    )
+    return len(cells) != len(below[-1].cells) or 2 * sum(map(_is_label, cells)) > len(cells)
 
 
 def _counts(cells: list[str]) -> bool:
@@ -71,7 +72,7 @@ def _numbered_header(source: Source, rows: list[Row], shape: Shape, zero_matters
 
 def without_labels(source: Source, rows: list[Row], shape: Shape, zero_matters: bool) -> list[Row]:
     rows, header = _trimmed(rows), None
-    while rows and _is_heading(rows[0], rows[1:]):
+    while rows and _is_heading(rows[0], rows[1:], header is None):
         header, *rows = rows
     if rows and _numbered_header(source, rows, shape, zero_matters):
         header, *rows = rows
@@ -81,6 +82,15 @@ def without_labels(source: Source, rows: list[Row], shape: Shape, zero_matters: 
     announced = header is not None and len(header.cells) == width and not header.cells[0]
     needed = fits(shape, len(rows), width - 1) and not fits(shape, len(rows), width)
     counted = _counts(firsts) and (needed or (header is not None and len(rows) == len(header.cells) == width - 1))
-    if announced or counted or all(map(_is_label, firsts)):
-        return [Row(line, cells[1:]) for line, cells in rows]
-    return rows
+    labels = {j for j, column in enumerate(zip(*(row.cells for row in rows))) if all(map(_is_label, column))}
+    dropped = ({0} if announced or counted else set()) | (labels if len(rows) > 1 else labels & {0})
+    # A header may say that x is the second column.
+    step = (
+        -1
+        if shape == "pairs"
+        and header is not None
+        and [cell.lower() for cell in header.cells[1:]] == ["x"]
+        and width == 2
+        else 1
+    )
+    return [Row(line, [cell for j, cell in enumerate(cells) if j not in dropped][::step]) for line, cells in rows]
