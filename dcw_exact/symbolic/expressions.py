@@ -88,7 +88,7 @@ def _collected(total: ResidueSum, value: Any) -> Any:
     for term in sympy.Add.make_args(sympy.expand(value)):
         coefficient, rest = term.as_independent(sympy.exp, sympy.expint, as_Add=False)
         parts[rest] = parts.get(rest, 0) + coefficient
-    return sympy.Add(*(sympy.factor_terms(sympy.together(coefficient)) * rest for rest, coefficient in parts.items()))
+    return sympy.Add(*(sympy.factor(coefficient) * rest for rest, coefficient in parts.items()))
 
 
 def _capacity(total: ResidueSum) -> Any:
