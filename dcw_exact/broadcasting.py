@@ -71,6 +71,8 @@ def _apply(at_point: Callable[..., Any], request: Request, row: tuple[Any, ...])
 
 def _broadcast(arguments: dict[str, Any]) -> tuple[tuple[int, ...], list[tuple[Any, ...]]]:
     def as_array(value: Any) -> np.ndarray:
+        if hasattr(value, "filled"):  # a masked entry is missing
+            return np.asarray(value.astype(object).filled(np.nan))
         if hasattr(value, "to_numpy") or isinstance(value, np.ndarray | np.generic):
             return np.asarray(value)
         return np.array(value.tolist() if hasattr(value, "tolist") else value, dtype=object)

@@ -111,6 +111,10 @@ def point(value: Any, name: str) -> Point:
         if abs(exponent + length) > _MAX_BINARY_EXPONENT:
             raise _out_of_range(value, name)
         return dyadic(-mantissa if sign else mantissa, int(exponent))
+    if isinstance(value, complex | np.complexfloating):
+        if value.imag:
+            raise InputError(f"{name} = {shown(value)} is not real")
+        return point(value.real, name)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return point(value[()], name)
     raise InputError(f"{name} = {shown(value)} is not an exact real number")

@@ -108,7 +108,9 @@ class _Trial:
             self._exponent = 2 * _ZERO_EXPONENT
             return True
         if not all(values):
-            raise AccuracyError(f"the density falls to 0 between {self.low:g} and {self.high:g}; fit inside one band")
+            raise AccuracyError(
+                f"the density falls to 0 between {self.low:g} and {self.high:g}; fit strictly inside one band"
+            )
         self._exponent = max(-(2**30), int(sum(values[len(values) // 2]._mpf_[2:])))
         logs, local = self._logs(values), _local(self.nodes, self.centre, self._stretch)
         self._coefficients[: len(logs)] = np.linalg.solve(chebyshev.chebvander(local, len(logs) - 1), logs)

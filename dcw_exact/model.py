@@ -368,6 +368,8 @@ class Wishart(Distribution, KeptByWorkers):
         kernel = routes.residue_law(self._law).kernel
         if (trivial := self._outside_support(list(xs))) is not None:
             return request.convert(trivial)
+        if len(xs) == 1:
+            return self.largest.pdf(xs[0], request.digits)
         return request.deliver(partial(joint_density, kernel, xs))
 
     def _outside_support(self, xs: list[Point]) -> arb | float | None:

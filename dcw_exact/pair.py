@@ -28,8 +28,8 @@ class SpectrumPair:
     def require_numbers(self) -> None:
         if self.has_symbols:
             raise InputError(
-                "this model has symbolic eigenvalues, so it gives formulas only: use expr() or lambdify(), "
-                "or build it from rational numbers or with from_matrices"
+                "this model has symbolic eigenvalues, so it gives formulas only: use expr(). "
+                "For numbers, build it from rationals or with from_matrices"
             )
 
     @cached_property

@@ -140,7 +140,7 @@ def listed(values: Any, name: str) -> list[Any]:
     entries = list(islice(values, MAX_SIZE + 1)) if isinstance(values, Iterable) else [values]
     if entries and all(isinstance(entry, list | tuple) or getattr(entry, "ndim", 0) for entry in entries):
         if len(entries) > 1 and any(len(row) != 1 for row in entries):
-            raise InputError(f"{name} must be one row or one column; for a matrix use Wishart.from_matrices")
+            raise InputError(f"{name} must be one row or one column; a covariance matrix goes to Wishart.from_matrices")
         entries = [entry for row in entries for entry in row]
     if not entries:
         raise InputError(f"{name} is empty; it needs at least one eigenvalue")

@@ -42,7 +42,7 @@ def last_value(result):
         ("generating --x0 -3 --x1 2 --limit large-n", lambda: W.limit("large-n").generating(-3, 2)),
         ("two-point --x 20 --y 1,3", lambda: W.two_point(20, 3)),
         ("count-pmf --count 1 --x 5", lambda: W.count_pmf(1, 5)),
-        ("joint-pdf --x 3,20", lambda: W.two_point(20, 3)),
+        ("joint-pdf --x 3,9", lambda: W.two_point(9, 3)),
         ("formula --quantity charpoly", lambda: "x**2 - 28*x + 84"),
         ("edges", lambda: W.limit().edges()[1]),
         ("simulate --samples 3 --seed 7", lambda: W.sample(3, rng=7)[-1, -1]),
@@ -143,6 +143,20 @@ def test_golden_values_are_right(run):
     table = json.loads(run("table --lam 1,1,3 --gamma 2,2,2,5 --beta 2 --x 7 --digits 40 --format json")[1])
     assert (table["lam"], table["method"], table["accuracy"]) == (["1", "1", "3"], "residue", "proved")
     assert_close(table["rows"][0]["pdf"], "0.0343502462499668392623202703805046220049994088", 39)
+
+
+@pytest.mark.parametrize(
+    "line", ["cdf --x 1,2 -o f.csv", "isf --q 0.5,0.25 -o f.json", "table --x 1,1e6 --digits 8 -o f.csv"]
+)
+def test_check_reads_what_the_command_writes(run, line):
+    run(f"{line} {SMALL}")
+    assert run(f"check {line.split()[-1]} {SMALL}")[0] == 0
+
+
+@pytest.mark.parametrize("mark", ["", "NA", "#NUM!", "-nan(ind)", "NaN"])
+def test_a_missing_value_is_a_failed_point(run, mark):
+    Path("f.csv").write_text(f"1.0,{mark}\n2.0,{W.pdf(2)}\n")
+    assert run(f"check f.csv {SMALL}")[1].startswith("FAILED at 1 of 2")
 
 
 def test_check_names_a_slip_in_a_file(run):

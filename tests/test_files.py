@@ -48,6 +48,11 @@ def saved(write, *arguments, **options):
     "content",
     [
         "1.5,0.25,3",
+        "gamma,lam\n1,1.5\n2,0.25\n3,3\n4,",
+        "index,value\n1,1.5\n2,0.25\n3,3",
+        "array([1.5 , 0.25, 3.  ], dtype=float32)",
+        "lam <- c(1.5, 0.25, 3)",
+        pd.DataFrame({"a": LIST}).to_json(orient="records"),
         "value,note\n1.5,good\n0.25,fair\n3,good",
         "Correlation with rho = 0.5\n1.5\n0.25\n3",
         "1.5 0.25 3\n",
@@ -141,6 +146,8 @@ def test_real_matrices(content):
         "2+0i,0.5-1i\n0.5+1i,1.25",
         "2.0 + 0.0i   0.5 - 1.0i\n0.5 + 1.0i   1.25 + 0.0i",
         "[2, 0.5-i; 0.5+1i, 1.25]",
+        "{{2, 1/2 - (2*I)/2}, {1/2 + I/1, 5/4}}",
+        repr(COMPLEX),
         "{{2, 1/2 - I}, {0.5 + 1.*I, 5/4}}",
         " (2,0) (0.5,-1)\n (0.5,1) (1.25,0)",
         "2;0,5-1i\n0,5+1i;1,25",
@@ -160,6 +167,10 @@ def test_a_header_can_put_x_second():
     assert read_table(source("pdf,x\n0.5,2"), "pairs", "FILE") == [["2", "0.5"]]
 
 
+def test_a_column_that_counts_is_still_data_if_it_is_named():
+    assert as_list("lam,gamma\n1,0.3\n2,2.7\n3,2.5") == [1, 2, 3]
+
+
 def test_octaves_diagonal_type_and_matlabs_version_4():
     assert as_matrix("# name: C\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n2\n3\n") == [[2, 0], [0, 3]]
     assert read_list(Source("f.mat", saved(savemat, {"v": LIST}, format="4")), "lam") == LIST
@@ -172,6 +183,13 @@ def test_octaves_diagonal_type_and_matlabs_version_4():
         ("title\n", "line 1: 'title' is not a number"),
         ("1\n2\nx3\n", "line 3: 'x3' is not a number"),
         ("1.5x\n2\n3", "line 1"),
+        ("size,mult\n1,3.0\n2,5.0", "one row or one column"),
+        ("lam\n1,234.5\n2,345.5", "line 2.*thousands"),
+        ("lam\n1.234,5", "thousands"),
+        ("1\u202f234", "thousands"),
+        (pd.Series([5.9, np.nan, 4.2], name="lam").to_csv(index=False), "line 3"),
+        (pd.Series([5, 2, 4]).to_csv(index=False), "pandas"),
+        ("a,1.5\nb,2.5\nTotal,4", "line 3.*summary"),
         ("lambda\nabout 5.9\n2\n3", "line 2"),
         ("lambda = 5.9\n2\n3", "line 1"),
         ("1\n(0.25)", "line 2"),

@@ -51,6 +51,11 @@ def test_mass_and_second_moment(sides):
     assert second * w.p == pytest.approx(lam @ lam * gamma.sum() ** 2 + lam.sum() ** 2 * (gamma @ gamma), rel=1e-8)
 
 
+def test_bands_that_almost_touch():
+    edges = model("1 1e-30", "1 1e30", 2).limit().edges()
+    assert edges[0] == 0 and edges[-1] == pytest.approx(4e30, rel=1e-14)
+
+
 def test_floats_keep_their_accuracy_up_to_an_edge():
     law = model("1 3", "1 1 2 2", 1).limit()
     low, high = law.edges()

@@ -80,6 +80,7 @@ def test_joint_density():
     with mpmath.workdps(50):
         laguerre = (3 * 2 * 1) ** 2 * 8 * mpmath.exp(-7) / (1 * 2 * 12)
     assert_close(model("1 1 1", "1 1 1 1", 2).joint_pdf([1, 4, 2], digits=30), laguerre, 30)
+    assert model("1 1", "1 1", 2).joint_pdf([200, 5]) == pytest.approx(195**2 * math.exp(-205), rel=1e-14, abs=0)
     with pytest.raises(AccuracyError, match="practical only"):
         model("1 2 3 4 5 6", "1 2 3 4 5 6", 2).joint_pdf([900, 500, 100, 50, 10, 1])
 

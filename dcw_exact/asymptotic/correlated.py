@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 from flint import acb, arb, ctx, fmpq
 
 from ..caching import cached_property
-from ..exact import ln
+from ..errors import AccuracyError
+from ..exact import ln, to_fraction
 from ..law import Quantity
 from ..pair import SpectrumPair
 from ..precision import Goal, converge, midpoint, refine, widened, working_precision
@@ -128,13 +130,20 @@ class CorrelatedLimit(BandLaw):
 
         return refine(formula, goal, 32, _MAX_LOST_BITS)[0]
 
+    def _could_be_a_gap_level(self, solution: _Solution) -> bool:
+        """Inside a band the count must be told from the whole numbers next to it, apart from 0 and m."""
+        return solution.level is None and solution.above.contains_integer() and 0.5 < solution.above < self.pair.m - 0.5
+
     def _probe(self, log_x: float) -> Probe:
         """At x = exp(log_x) max(Λ) max(Γ)."""
         solution, bits = self._in_floats(math.exp(min(max(log_x, -700), 700))), 128
-        while solution is None:
+        while solution is None or self._could_be_a_gap_level(solution):
+            if bits > _MAX_LOST_BITS:
+                raise AccuracyError("two bands almost touch, so the edges cannot be located")
             with working_precision(bits):
                 solution, bits = self._enclosed(arb(log_x).exp(), None), 2 * bits
-        return Probe(log_x, float(solution.above), solution.level, solution.tau)
+        above, inside = to_fraction(midpoint(solution.above)), Fraction(solution.level is None, 2)
+        return Probe(log_x, min(max(above, inside), self.pair.m - inside), solution.level, solution.tau)
 
     @cached_property
     def _boundaries(self) -> list[tuple[Probe, Probe]]:

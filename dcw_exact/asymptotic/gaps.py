@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ RESOLUTION = 2.0**-30
 
 class Probe(NamedTuple):
     log_x: float
-    above: float
+    above: Fraction
     level: int | None  # None inside a band
     tau: Any
 

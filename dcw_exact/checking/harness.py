@@ -1,6 +1,7 @@
 """Running someone's function, or reading their values, and comparing at exactly the floats that were used."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -33,6 +34,9 @@ def _validated(law: Any, quantity: str, rtol: Any) -> float:
 
 def as_float(value: Any, name: str) -> Any:
     """The nearest float, or complex number of floats."""
+    if isinstance(value, str) and "_" not in value:
+        with suppress(ValueError):  # this takes any exponent
+            return float(value)
     parts = [point(part, name) for part in complex_parts(value)]
     try:
         real, imag = (part if isinstance(part, float) else float(to_fraction(part)) for part in parts)

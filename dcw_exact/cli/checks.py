@@ -1,5 +1,6 @@
 """The subcommands for testing other code: golden tables out, and their values in."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 _ARGUMENTS = {"pdf": "x", "logpdf": "x", "cdf": "x", "sf": "x", "ppf": "q", "isf": "q", "capacity": "snr"}
 _QUANTITY = click.option("--quantity", type=click.Choice(list(_ARGUMENTS)), help="The default is pdf.")
+# A header, or the first JSON record, that names the quantity.
+_HEADER = re.compile(rf"^\W*(?:x|q|snr)\b[^A-Za-z\n]*({'|'.join(_ARGUMENTS)})\b", re.MULTILINE)
 _MODEL_FIELDS = ("lam", "gamma", "C", "D", "beta", "normalized")
 _FIELDS = (*_MODEL_FIELDS, "of", "limit", "quantity")
 
@@ -125,7 +128,7 @@ def _pairs(source: "Source", description: dict[str, Any] | None) -> list[list[An
     _QUANTITY,
     OF,
     LIMIT,
-    click.option("--rtol", default="1e-10", help="The relative error allowed; by default 1e-10."),
+    click.option("--rtol", help="The relative error allowed; by default 1e-10, or what a table's digits allow."),
 )
 @together(click.option("--format", type=click.Choice(["text", "json"]), help="The default is text."), OUTPUT)
 @together(click.option("--plot", metavar="FILE", help="Draw the error against x here."), WORKERS)
@@ -138,13 +141,17 @@ def check(**options: Any) -> int:
     source = open_source(options["file"])
     if (description := read_description(source)) is not None:
         options = _described(source, description, options)
+    elif named := _HEADER.search(source.content[:200].replace(b"\0", b"").decode("ascii", "ignore")):
+        options["quantity"] = options["quantity"] or named[1]
+    digits = str((description or {}).get("digits"))
+    rtol = options["rtol"] or (f"1e{1 - int(digits)}" if re.fullmatch("[0-9]|10", digits) else "1e-10")
     law, pairs = _law(options), _pairs(source, description)
     try:
         arguments, values = [(as_float(x, "x"),) for x, _ in pairs], [as_float(value, "value") for _, value in pairs]
     except InputError as error:
         raise source.error(str(error)) from None
     with destination(options["output"]) as file, workers(options) as executor:
-        report = compare(law, options["quantity"] or "pdf", arguments, values, options["rtol"], executor)
+        report = compare(law, options["quantity"] or "pdf", arguments, values, rtol, executor)
         if options["plot"]:
             with figure_file(options["plot"]) as ax:
                 report.plot(ax)

@@ -9,7 +9,7 @@ from flint import arb
 
 from ..distribution import Distribution
 from ..errors import InputError, shown
-from ..exact import is_number_text, rational, to_text
+from ..exact import integer, is_number_text, rational, to_text
 from ..model import Wishart, spectrum_of_list
 from ..precision import working_precision
 from ..spectrum import listed
@@ -121,4 +121,4 @@ def select_law(model: Wishart, of: str | None, limit: str | None) -> Distributio
         return model.largest if of == "largest" else model.smallest
     if not re.fullmatch("[0-9]{1,9}", of):
         raise InputError(f"--of = {shown(of)} must be largest, smallest or a whole number")
-    return model.ordered(int(of))
+    return model.ordered(integer(int(of), "--of", 1, model._pair.m))

@@ -13,6 +13,7 @@ _COMMENT = re.compile(rf"^\s*\"?(?:(?!{_SPREADSHEET_ERROR})#|%|!|//).*|\s(?:(?!{
 _PARENTHESISED = re.compile(r"\(\s*([^(),\s]+)\s*,\s*([^(),\s]+)\s*\)")
 _SPACED_IMAGINARY = re.compile(r"(?<=[\d.])\s+([+-])\s+(?=[\d.]+(?:[eEdD][+-]?\d+)?\*?(?:im|[ijI])\b)")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[eEdD][+-]?\d+)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:[. ]\d{3})+,\d+)")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -21,10 +22,12 @@ def split_on_spaces(text: str) -> list[str]:
 
 
 def _content_lines(text: str) -> list[Line]:
-    lines = []
+    lines: list[Line] = []
     for number, line in enumerate(text.split("\n"), 1):
         # Octave and Fortran write a complex number as (re,im).
         line = _PARENTHESISED.sub(r"\1+\2i", _COMMENT.sub("", line)) if re.search("[#%!/(]", line) else line
+        if line.strip() == '""' and lines:  # how pandas writes a missing value in a single column
+            line = "nan"
         if line.strip(' \t,;"|') and not re.fullmatch(r'"?sep=."?\s*', line):
             lines.append((number, line))
     return lines
@@ -109,6 +112,11 @@ def delimited_rows(source: Source, text: str, shape: Shape) -> list[Row]:
     """Every line that is not empty or a comment, headings and labels included."""
     if not (lines := _content_lines(text)):
         return []
+    for number, line in lines if shape == "list" else ():
+        if _GROUPED.fullmatch(line.strip()):
+            raise source.error(
+                f"{line.strip()!r} could be one number with a mark for thousands, or several; write it without", number
+            )
     delimiter = _delimiter(source, lines, shape)
     rows = [Row(line[0], _split(source, line, delimiter)) for line in lines]
     return _with_decimal_points(source, rows, ";" not in lines[-1][1])

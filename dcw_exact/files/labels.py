@@ -5,13 +5,15 @@ import re
 from .cells import Row, Shape, fits, is_number
 from .source import Source
 
-_MISSING = re.compile(r"NA|N/A|null|None|true|false|#.*|[-?]+", re.IGNORECASE)
+MISSING = re.compile(r"NA|N/A|null|None|true|false|#.*|[-?]*|-?nan\(\w*\)|-?1\.#.*", re.IGNORECASE)
+_INDEX = re.compile(r"index|idx|id|[ijkn]|n[or]\.?|row|rank|unnamed.*", re.IGNORECASE)
+_SUMMARY = re.compile(r"(total|sum|summe|mean|average|trace):?", re.IGNORECASE)
 
 
 def _is_label(cell: str) -> bool:
     """Text, and not a number with a slip in it or the mark of a missing one."""
     slipped = re.fullmatch(r"\W*[\d.,]+\S{0,2}|\S?[.,]\d+|[\d.,eE+-]+", cell)
-    return bool(re.search(r"[^\W\d]", cell)) and not (is_number(cell) or slipped or _MISSING.fullmatch(cell))
+    return bool(re.search(r"[^\W\d]", cell)) and not (is_number(cell) or slipped or MISSING.fullmatch(cell))
 
 
 def _is_heading(row: Row, below: list[Row], is_first: bool) -> bool:
@@ -61,7 +63,7 @@ def _numbered_header(source: Source, rows: list[Row], shape: Shape, zero_matters
         return False
     if width == len(first) + 1:
         return _counts([row.cells[0] for row in rows[1:]])
-    if shape == "list" and width == 1 and zero_matters and all(re.search("[.e]", row.cells[0]) for row in rows[1:]):
+    if shape == "list" and width == 1 and zero_matters:
         raise source.error(
             "'0' could be an eigenvalue or the header that pandas writes; write 0.0, or remove it", rows[0].line
         )
@@ -70,27 +72,46 @@ def _numbered_header(source: Source, rows: list[Row], shape: Shape, zero_matters
     return fits(shape, len(rows) - 1, width) and not fits(shape, len(rows), width)
 
 
-def without_labels(source: Source, rows: list[Row], shape: Shape, zero_matters: bool) -> list[Row]:
+def _named_column(header: Row, rows: list[Row], name: str) -> list[Row] | None:
+    """The column whose header is the option's name. It may be shorter than the others."""
+    names = [cell.lower().replace("lambda", "lam") for cell in header.cells]
+    if name not in names or len(names) < 2 or max(len(row.cells) for row in rows) != len(names):
+        return None
+    column = [Row(line, cells[names.index(name) :][:1] or [""]) for line, cells in rows]
+    while column and column[-1].cells == [""]:
+        column.pop()
+    return column
+
+
+def _has_row_numbers(header: Row | None, rows: list[Row], shape: Shape) -> bool:
+    height, width = len(rows), len(rows[0].cells)
+    if header is not None and len(header.cells) == width:
+        if not header.cells[0]:
+            return True
+        if not _INDEX.fullmatch(header.cells[0]):
+            return False
+    needed = fits(shape, height, width - 1) and not fits(shape, height, width)
+    return _counts([row.cells[0] for row in rows]) and (
+        needed or (header is not None and height == len(header.cells) == width - 1)
+    )
+
+
+def without_labels(source: Source, rows: list[Row], shape: Shape, name: str) -> list[Row]:
     rows, header = _trimmed(rows), None
     while rows and _is_heading(rows[0], rows[1:], header is None):
         header, *rows = rows
-    if rows and _numbered_header(source, rows, shape, zero_matters):
+    if rows and _numbered_header(source, rows, shape, header is None and name in ("lam", "gamma")):
         header, *rows = rows
+    if rows and header is not None and shape == "list" and (column := _named_column(header, rows, name)) is not None:
+        return column
     if not rows or min(len(row.cells) for row in rows) < 2:
         return rows
-    firsts, width = [row.cells[0] for row in rows], len(rows[0].cells)
-    announced = header is not None and len(header.cells) == width and not header.cells[0]
-    needed = fits(shape, len(rows), width - 1) and not fits(shape, len(rows), width)
-    counted = _counts(firsts) and (needed or (header is not None and len(rows) == len(header.cells) == width - 1))
+    if len(rows) > 1 and _SUMMARY.fullmatch(rows[-1].cells[0]):
+        raise source.error(f"the row {rows[-1].cells[0]!r} looks like a summary, not data; remove it", rows[-1].line)
     labels = {j for j, column in enumerate(zip(*(row.cells for row in rows))) if all(map(_is_label, column))}
-    dropped = ({0} if announced or counted else set()) | (labels if len(rows) > 1 else labels & {0})
-    # A header may say that x is the second column.
-    step = (
-        -1
-        if shape == "pairs"
-        and header is not None
-        and [cell.lower() for cell in header.cells[1:]] == ["x"]
-        and width == 2
-        else 1
-    )
-    return [Row(line, [cell for j, cell in enumerate(cells) if j not in dropped][::step]) for line, cells in rows]
+    dropped = ({0} if _has_row_numbers(header, rows, shape) else set()) | (labels if len(rows) > 1 else labels & {0})
+    x_is_second = shape == "pairs" and header is not None and header.cells[0] and header.cells[1:] in (["x"], ["X"])
+    return [
+        Row(line, [cell for j, cell in enumerate(cells) if j not in dropped][:: -1 if x_is_second else 1])
+        for line, cells in rows
+    ]

@@ -27,15 +27,20 @@ def is_nested(text: str) -> bool:
 
 
 def json_object(source: Source, text: str) -> dict[str, Any] | None:
-    if not re.match(r'\s*\{\s*"[^"]*"\s*:', text):
+    """The object that the text is. A list of records becomes the object {"data": rows}."""
+    if not re.match(r'\s*\[?\s*\{\s*"[^"]*"\s*:', text):
         return None
     try:
-        document: dict[str, Any] = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
         raise source.error(f"this is not valid JSON: {error.msg}", error.lineno) from None
     except RecursionError:
         raise source.error("it is nested too deeply") from None
-    return document
+    if isinstance(document, dict):
+        return document
+    if not all(isinstance(record, dict) and list(record) == list(document[0]) for record in document):
+        raise source.error("its records do not all have the same fields")
+    return {"data": [list(record.values()) for record in document]}
 
 
 def _object_rows(source: Source, document: dict[str, Any], wanted: str) -> list[Row]:
@@ -64,6 +69,7 @@ def _object_rows(source: Source, document: dict[str, Any], wanted: str) -> list[
 def _cells(body: str) -> list[str]:
     # Mathematica marks precision with a backtick.
     body = re.sub(r"`+[\d.]*|[\"']", "", body).strip()
+    body = re.sub(r"\(?(?:(\d+)\*)?I\)?/(\d+)", lambda ratio: f"{ratio[1] or 1}/{ratio[2]}*I", body)
     if body.endswith("j"):  # NumPy pads the real part
         body = (
             re.sub(r"(?<=[\d.]) +(?=[+-][\d.e+-]+ *j)| +(?=j)", "", body)

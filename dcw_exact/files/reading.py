@@ -8,7 +8,7 @@ from ..exact import complex_parts, point
 from .binary import binary_rows, choose_variable, is_binary
 from .cells import Row, Shape, fits, is_number
 from .delimited import delimited_rows
-from .labels import without_labels
+from .labels import MISSING, without_labels
 from .nested import is_nested, nested_rows
 from .source import Source
 
@@ -37,14 +37,20 @@ def _rows(source: Source, shape: Shape, name: str) -> list[Row]:
         raise source.error("the Matrix Market format is not read; save the dense matrix as CSV", 1)
     if re.search(r"^# name: \S+\n# type: ", text, re.MULTILINE):
         return _octave_rows(source, text, name)
+    if call := re.fullmatch(
+        r"(\s*)(?:\w+ *(?:=|<-) *)?(?:(?:np\.)?array|c)\((.*?)(?:,\s*dtype=[\w.]+)?\)\s*", text, re.DOTALL
+    ):
+        text = call[1] + (call[2] if call[2].startswith("[") else f"[{call[2]}]")
     if is_nested(text):
         return nested_rows(source, text, name)
-    return without_labels(source, delimited_rows(source, text, shape), shape, name in ("lam", "gamma"))
+    return without_labels(source, delimited_rows(source, text, shape), shape, name)
 
 
 def _checked(source: Source, row: Row, cell: Any, name: str, shape: Shape) -> Any:
     if isinstance(cell, str) and not is_number(cell):
         raise source.error(f"{cell[:60]!r} is not a number" if cell else "a cell is empty", row.line)
+    if shape == "pairs":  # these become floats, so their size does not matter
+        return cell
     try:
         real, imag = (point(part, name) for part in complex_parts(cell))
     except InputError as error:
@@ -58,11 +64,18 @@ def _checked(source: Source, row: Row, cell: Any, name: str, shape: Shape) -> An
     return complex_parts(cell)[0] if shape == "list" else cell
 
 
+def _lacks_value(cells: list[Any]) -> bool:
+    """Whether code that failed at this x left its mark for a missing number."""
+    return len(cells) == 1 or (len(cells) == 2 and isinstance(cells[1], str) and bool(MISSING.fullmatch(cells[1])))
+
+
 def read_table(source: Source, shape: Shape, name: str) -> list[list[Any]]:
     """Rows of numbers in the shape asked for. `name` is that of the option, and picks among a file's variables."""
     rows = _rows(source, shape, name)
     if not any(row.cells for row in rows):
         raise source.error("it holds no numbers")
+    if shape == "pairs" and any(len(row.cells) == 2 for row in rows):
+        rows = [Row(row.line, [row.cells[0], "nan"]) if _lacks_value(row.cells) else row for row in rows]
     seen: dict[Any, Any] = {}
     for row in rows:
         for cell in row.cells:

@@ -40,6 +40,10 @@ class Source(NamedTuple):
         text = re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", self._decoded()).replace("\ufeff", "").rstrip("\x1a\0")
         if control := re.search("[\0-\x08\x0e-\x1f]", text):
             raise self.error("this is binary data, not text", text.count("\n", 0, control.start()) + 1)
+        if grouped := re.search(r"\d+[\xa0\u2009\u202f]\d{3}(?!\d)", text):
+            raise self.error(
+                f"{grouped[0]!r} has a mark for thousands; write it without", text.count("\n", 0, grouped.start()) + 1
+            )
         return re.sub("[\xa0\u2009\u202f\u3000\f]", " ", text).replace("−", "-")
 
     def _decoded(self) -> str:

@@ -56,7 +56,9 @@ def _two_point_rule(kernel: Kernel, x: fmpq, y: fmpq, nodes: int) -> arb:
 
 
 def joint_density(kernel: Kernel, points: Sequence[fmpq], goal: Goal) -> arb:
-    """The density of the m ordered non-zero eigenvalues, by the Schur series."""
+    """The density of the m ordered non-zero eigenvalues, by the Schur series; for two, also the integral."""
+    if kernel.m == 2 and all(points) and ln(sum(points)) - kernel.pair.log_smallest > 3:
+        return two_point(kernel, points[0], points[1], goal)
     return refine(lambda: _schur_series(kernel, points), goal, 32)[0]
 
 
@@ -76,8 +78,7 @@ def _series_length(m: int, log_rate: float) -> int:
         if degree > 5000 or comb(degree + m * (m + 1) // 2, m) > _MAX_SERIES_TERMS * factorial(m):
             raise AccuracyError(
                 f"the series for the joint density of {m} eigenvalues needs more than {_MAX_SERIES_TERMS} terms here; "
-                "it is practical only for few eigenvalues, each within some tens of min(lam)*min(gamma). "
-                "two_point has no such limit"
+                "it is practical only for few eigenvalues, each within some tens of min(lam)*min(gamma)"
             )
     return degree
 
