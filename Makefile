@@ -12,7 +12,7 @@ test: .venv/.extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(ONE_THREAD) $(BIN)/pytest -q -n 2
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist worksteal
 
 test-slow: .venv/.extra-dev
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 -m slow

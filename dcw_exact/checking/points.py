@@ -13,6 +13,8 @@ from ..errors import AccuracyError
 
 # Near the end of float range even right code loses digits to subnormal intermediates.
 _LOG_SMALLEST_VALUE = math.log(1e-280)
+# Past this the real integral gets costly.
+_LOG_SMALLEST_ESTIMATED_TAIL = math.log(1e-60)
 OF_X = ("pdf", "logpdf", "cdf", "sf")
 OF_PROBABILITY = ("ppf", "isf")
 OF_MODEL = ("moment", "capacity", "stieltjes", "generating", "two_point", "joint_pdf", "count_pmf")
@@ -56,9 +58,10 @@ class Landscape:
         """Each step goes twice as far down, by the slope of the one before."""
         points = [self._range[1], 1.05 * self._range[1]]
         logs = [self._log_density(x) for x in points]
+        floor = _LOG_SMALLEST_VALUE if self._law._law().proved else logs[0] + _LOG_SMALLEST_ESTIMATED_TAIL
         for fall in (4, 8, 16, 32, 64, 128, 200, 200, 200):
-            room = logs[-1] - _LOG_SMALLEST_VALUE
-            if not (room > 60 and logs[-1] < logs[-2]):
+            room = logs[-1] - floor
+            if not (room > 30 and logs[-1] < logs[-2]):
                 break
             step = min(fall, 0.8 * room) * (points[-1] - points[-2]) / (logs[-2] - logs[-1])
             points.append(min(points[-1] + step, 3 * points[-1]))

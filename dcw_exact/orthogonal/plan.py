@@ -115,6 +115,8 @@ class Plan:
         ratios = self.last_ratio(-math.log(self.grading)) - self.first_ratio
         per_node = (traces + ratios) / 2 * self.sum_bits + traces * self.diagonal_nodes * self.table_bits / 30
         work = tables * self.eigenvalue_nodes * per_node * (1 + self.sum_bits / 1000)
+        filtered = (ratios + 2 * self.filter_reach) * self.filter_bits * (1 + self.filter_bits / 2000)
+        work += self.eigenvalue_nodes * filtered * (1 + self.psi.rank / 8) / 2
         memory = tables * traces * self.diagonal_nodes * (64 + self.table_bits / 8)
         return work < _MAX_WORK and memory < _MAX_TABLE_BYTES and self.diagonal_nodes < 2000
 
