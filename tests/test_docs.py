@@ -44,7 +44,7 @@ def test_examples(page, run):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"(?m)^    .*", "", page.read_text())):
         assert (page.parent / target).exists(), target
 
 
