@@ -6,10 +6,12 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from flint import arb, fmpq
 from scipy import stats
 from support import assert_close, assert_rows, evenly_spaced, model, paper, reference_models
 
 from dcw_exact import AccuracyError, Wishart
+from dcw_exact.precision import Goal, working_precision
 
 
 def is_large(lam, gamma):
@@ -94,6 +96,14 @@ def test_results_do_not_depend_on_earlier_calls():
     used = Wishart([1, 3], [1, 2], beta=1)
     used.pdf([1, 80], digits=16)
     assert used.pdf(2.5) == Wishart([1, 3], [1, 2], beta=1).pdf(2.5)
+
+
+def test_the_estimate_covers_the_error_where_the_coarse_resolution_is_right_by_luck():
+    law = model("2.976 40.05 14.6 1.543", "7.349 9.08", 1)._law()
+    ball = law.ball("below", fmpq(947), Goal(41))
+    # From the tables on the other side, at 22 digits, less the atom.
+    with working_precision(100):
+        assert ball.contains(arb("0.4165475383296336732389"))
 
 
 def test_fifty_digits():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..errors import AccuracyError
 from ..precision import Goal, log2, widened, working_precision
@@ -54,7 +54,9 @@ class Ladder:
                 near = reading(fine, factor)[0]
                 share = abs(value / near) if abs(near) > abs(value) else 1
                 differences.append(abs(near - reading(coarse, factor)[0]) * share)
-            error = max(difference.upper() for difference in differences) + abs(defect())
+            # A coarse resolution can be right by luck, which says nothing of the fine one.
+            usual = abs(value) * arb(-fine.plan.nats - _HEAD_START).exp()
+            error = max(difference.upper() for difference in differences) + abs(defect()) + usual
             return widened(value, error), error
 
     def estimate(self, reading: Reading, window: Window, goal: Goal) -> Any:
