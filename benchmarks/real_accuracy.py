@@ -84,4 +84,4 @@ def main(models: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 4))
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 8))

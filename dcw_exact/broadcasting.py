@@ -1,8 +1,9 @@
 """From the user's scalars and arrays to exact points, and from their values back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from .exact import looks_typed, point
 from .parallel import Workers, map_items
 from .results import Request
 
-_SCALARS = (str, float, int, Fraction, fmpq)
+_SCALARS = frozenset({str, float, np.float64, int, Fraction, fmpq})
 
 
 class Broadcasting:
@@ -24,6 +25,15 @@ class Broadcasting:
 
     def __init__(self) -> None:
         self._warned: set[str] = set()
+
+    def _review_floats(self, request: Request, arguments: Iterable[Any]) -> None:
+        if (request.digits or 0) <= 15:
+            return
+        self._warn_of_typed_float(self._typed_float, "model")
+        if "argument" not in self._warned:
+            for value in arguments:
+                if type(value) is not str and looks_typed(value):
+                    return self._warn_of_typed_float(value, "argument")
 
     def _warn_of_typed_float(self, value: Any, role: str) -> None:
         if value is not None and role not in self._warned and not floats_are_meant.get():
@@ -42,20 +52,14 @@ class Broadcasting:
         read: Callable[[Any, str], Any] = point,
     ) -> Any:
         """at_point(request, *point) over the broadcast arguments: a scalar, an ndarray, or a list for lists."""
-        request = Request(digits)
-        shape: tuple[int, ...]
-        if all(isinstance(value, _SCALARS) for value in arguments.values()):
-            shape, rows = (), [tuple(arguments.values())]
-        else:
-            shape, rows = _broadcast(arguments)
+        request, row = Request(digits), arguments.values()
+        if executor is None and _SCALARS.issuperset(map(type, row)):
+            at = tuple(map(read, row, arguments))
+            self._review_floats(request, row)
+            return at_point(request, *at)
+        shape, rows = _broadcast(arguments)
         points = [tuple(map(read, row, arguments)) for row in rows]
-        if (request.digits or 0) > 15:
-            self._warn_of_typed_float(self._typed_float, "model")
-            if "argument" not in self._warned and (shape or any(type(value) is not str for value in rows[0])):
-                typed = (value for row in rows for value in row if type(value) is not str and looks_typed(value))
-                self._warn_of_typed_float(next(typed, None), "argument")
-        if not shape and executor is None:
-            return at_point(request, *points[0])
+        self._review_floats(request, chain.from_iterable(rows))
         values = list(map_items(partial(_apply, at_point, request), points, executor, "points"))
         array = np.array(values, dtype=None if digits is None else object).reshape(shape)
         if not shape:

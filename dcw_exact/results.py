@@ -95,6 +95,11 @@ class Request:
         A proved value is correctly rounded, so that it does not depend on the precision that happened to be used.
         """
         ball = compute(self._proved if proved else self._estimated)
+        if proved and self.digits and type(ball) is arb and (accuracy := ball.rel_accuracy_bits()) >= self._proved.bits:
+            # The usual case, with the midpoint unpacked only once.
+            mantissa, exponent = map(int, ball.mid().man_exp())
+            if self._clear_of_tie(mantissa, accuracy):
+                return _real(from_man_exp(MPZ(mantissa), exponent, self._stored_bits, round_nearest), self.digits)
         if proved and not self._rounds_one_way(ball):
             ball = compute(self._proved._replace(bits=self._proved.bits + 64))
         return self.convert(ball)
@@ -107,7 +112,10 @@ class Request:
         accuracy = ball.rel_accuracy_bits()
         if accuracy < self._proved.bits:
             return ball.contains(0) or self._proved.may_underflow
-        mantissa = abs(int(ball.mid().man_exp()[0])) << 64
+        return self._clear_of_tie(int(ball.mid().man_exp()[0]), accuracy)
+
+    def _clear_of_tie(self, mantissa: int, accuracy: int) -> bool:
+        mantissa = abs(mantissa) << 64
         length = mantissa.bit_length()
         dropped = length - self._stored_bits
         return dropped < 1 or abs(mantissa % (1 << dropped) - (1 << dropped - 1)).bit_length() > length - accuracy + 1

@@ -1,5 +1,6 @@
 """exp(rate x) for many rates. Along a grid each follows from the last by one product, which is far cheaper."""
 
+from functools import lru_cache
 from operator import mul
 
 from flint import arb, ctx, fmpq
@@ -17,28 +18,26 @@ class Exponentials:
     def __init__(self, rates: list[arb], bits: int) -> None:
         self._rates, self._full_bits = rates, bits
         self._x, self._values, self._bits, self._run = fmpq(0), rates, 0, 0
-        # A step that has been seen only once has no factors yet.
-        self._steps: dict[tuple[int, int], list[arb] | None] = {}
+        # Factors cost as much as a point, so a step gets them only once it has recurred.
+        self._sightings: dict[tuple[int, int], int] = {}
+        self._factors = lru_cache(maxsize=_STEPS_KEPT)(self._factors_for)
 
     def _direct(self, x: fmpq) -> list[arb]:
         return list(map(arb.exp, map(arb(x).__mul__, self._rates)))
 
-    def _factors(self, step: fmpq) -> list[arb] | None:
-        key = int(step.p), int(step.q)
-        if key not in self._steps:
-            if len(self._steps) == _STEPS_KEPT:
-                del self._steps[next(iter(self._steps))]
-            self._steps[key] = None
-            return None
+    def _factors_for(self, step: tuple[int, int]) -> list[arb]:
         with working_precision(self._full_bits):
-            self._steps[key] = factors = self._steps.pop(key) or self._direct(step)
-        return factors
+            return self._direct(fmpq(*step))
 
     def __call__(self, x: fmpq) -> list[arb]:
-        continues = ctx.prec <= self._bits and self._run < _LONGEST_RUN and x != self._x
-        if continues and (factors := self._factors(x - self._x)):
-            values, run = list(map(mul, self._values, factors)), self._run + 1
+        difference, bits = x - self._x, ctx.prec
+        step = int(difference.p), int(difference.q)
+        if step not in self._sightings and len(self._sightings) == _STEPS_KEPT:
+            self._sightings.clear()
+        self._sightings[step] = sightings = self._sightings.get(step, 0) + 1
+        if sightings > 2 and difference and bits <= self._bits and self._run < _LONGEST_RUN:
+            values, run = list(map(mul, self._values, self._factors(step))), self._run + 1
         else:
             values, run = self._direct(x), 0
-        self._x, self._values, self._bits, self._run = x, values, ctx.prec, run
+        self._x, self._values, self._bits, self._run = x, values, bits, run
         return values
