@@ -19,6 +19,7 @@ import dcw_exact
 from dcw_exact import Wishart, exponential_correlation
 
 Work = Callable[[], Any]
+SHORTEST_RACE = 8
 
 
 def seconds(work: Work) -> float:
@@ -28,8 +29,11 @@ def seconds(work: Work) -> float:
 
 
 def race(*entries: Work, rounds: int = 5) -> list[float]:
-    """The best time of each, in turns, so that a slow spell of the machine hits all alike."""
-    return [min(times) for times in zip(*([seconds(work) for work in entries] for _ in range(rounds)))]
+    """The best time of each. They take turns for long enough to outlast a slow spell of the machine."""
+    end, turns = time.perf_counter() + SHORTEST_RACE, []
+    while len(turns) < rounds or time.perf_counter() < end:
+        turns.append([seconds(work) for work in entries])
+    return [min(times) for times in zip(*turns)]
 
 
 def show(what: str, ours: float, theirs: float, rival: str, target: str) -> None:
@@ -64,7 +68,7 @@ def complex_points() -> None:
             rivals.bare_exponentials(lam, gamma, working),
         )
         ours()
-        warm, bare = race(ours, each(floor, points), rounds=9)
+        warm, bare = race(ours, each(floor, points))
         show(f"beta=2 {p}x{n}, a point at 50 digits", warm / 20, bare / 20, "the bare exponentials", "<= 3")
         if target:
             # Ten passes to the rival's one, or most of a turn would go on refilling the processor's caches.
@@ -108,7 +112,6 @@ def real() -> None:
     ours, theirs = race(
         lambda: Wishart(*PAPER, beta=1).pdf(curve),
         lambda: np.histogram(rivals.gram_spectra(*PAPER, 1, 10**6), 200),
-        rounds=3,
     )
     show("beta=1 5x6, cold curve of 200 floats", ours, theirs, "10^6 samples", "<= 1")
     cold = seconds(lambda: Wishart(*PAPER, beta=1).pdf(bulk_points(*PAPER, 10), digits=30))
@@ -142,8 +145,11 @@ def extremes() -> None:
 def limit() -> None:
     lam, gamma = spectra(1000, 2000)
     x = np.linspace(400, 21_000, 200)
-    ours = race(lambda: Wishart(lam, gamma, beta=1).limit().pdf(x))[0]
-    theirs = seconds(lambda: rivals.gram_spectra(lam, gamma, 1, 20, batch=1))
+    ours, theirs = race(
+        lambda: Wishart(lam, gamma, beta=1).limit().pdf(x),
+        lambda: rivals.gram_spectra(lam, gamma, 1, 20, batch=1),
+        rounds=3,
+    )
     show("limit 1000x2000, cold curve of 200 floats", ours, theirs, "20 real matrices", ">= 10")
 
 
@@ -167,7 +173,6 @@ def command() -> None:
     ours, theirs = race(
         process("-m", "dcw_exact", "pdf", *model, "--x", "275", "--digits", "50"),
         process("-c", "import numpy, mpmath, flint"),
-        rounds=15,
     )
     show("dcw-exact pdf, whole process", ours, theirs, "importing NumPy, mpmath and flint", "<= 1.5")
 
