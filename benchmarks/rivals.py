@@ -27,6 +27,12 @@ def bulk_points(lam: Texts, gamma: Texts, count: int = 20) -> list[str]:
     return [f"{mean * share:.3f}" for share in np.linspace(0.1, 2.95, count)]
 
 
+def scattered_points(lam: Texts, gamma: Texts, count: int) -> list[str]:
+    """At random on the same range."""
+    low, high = map(float, bulk_points(lam, gamma, 2))
+    return [f"{x:.3f}" for x in np.random.default_rng(0).uniform(low, high, count)]
+
+
 def weights(spectrum: Texts, m: int) -> dict[Fraction, list[Fraction]]:
     """For each eigenvalue v: Π v/(v - other), times e_0 .. e_(m-1) of the others."""
     values, table = list(map(Fraction, spectrum)), {}

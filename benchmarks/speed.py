@@ -13,7 +13,7 @@ from typing import Any
 import mpmath
 import numpy as np
 import rivals
-from rivals import PAPER, bulk_points, spectra
+from rivals import PAPER, bulk_points, scattered_points, spectra
 
 import dcw_exact
 from dcw_exact import Wishart, exponential_correlation
@@ -60,25 +60,22 @@ def working_digits(model: Wishart, points: list[str], digits: int) -> int:
 def complex_points() -> None:
     for p, n, target in ((5, 6, 20), (8, 16, 30), (16, 32, 30), (32, 64, None)):
         lam, gamma = spectra(p, n)
-        model, points = Wishart(lam, gamma, beta=2), bulk_points(lam, gamma)
-        working = working_digits(model, points, 50)
-        shuffled = np.random.default_rng(0).permutation(points).tolist()  # evenly spaced points share work
-        ours, floor = (
-            each(lambda x, w=model: w.pdf(x, digits=50), shuffled),
-            rivals.bare_exponentials(lam, gamma, working),
-        )
-        ours()
-        warm, bare = race(ours, each(floor, points))
-        show(f"beta=2 {p}x{n}, a point at 50 digits", warm / 20, bare / 20, "the bare exponentials", "<= 3")
-        if target:
-            # Ten passes to the rival's one, or most of a turn would go on refilling the processor's caches.
-            rival = each(rivals.lambdified_mpmath(lam, gamma, working), points)
-            warm, plain = race(lambda once=ours: [once() for _ in range(10)], rival)
-            show("", warm / 200, plain / 20, "lambdified mpmath", f">= {target}")
-        if p > 5:
-            scattered = [f"{x:.3f}" for x in np.random.default_rng(0).uniform(float(points[0]), float(points[-1]), 200)]
-            for name, grid in (("on a grid", bulk_points(lam, gamma, 200)), ("scattered", scattered)):
-                warm, bare = race(lambda w=model, x=grid: w.pdf(x, digits=50), each(floor, grid))
+        model, grid = Wishart(lam, gamma, beta=2), bulk_points(lam, gamma)
+        working = working_digits(model, grid, 50)
+        floor = rivals.bare_exponentials(lam, gamma, working)
+        rival = rivals.lambdified_mpmath(lam, gamma, working) if target else None
+        # Evenly spaced points share work, so scattered ones are timed too.
+        for name, draw in (("on a grid", bulk_points), ("scattered", scattered_points)):
+            points, many = draw(lam, gamma, 20), draw(lam, gamma, 200)
+            # Ten passes, or most of a turn would go on refilling the processor's caches after the rival's.
+            ours = each(partial(model.pdf, digits=50), points * 10)
+            ours()
+            warm, bare, *plain = race(ours, each(floor, points * 10), *([each(rival, points)] if rival else []))
+            show(f"beta=2 {p}x{n}, a point {name}", warm / 200, bare / 200, "the bare exponentials", "<= 3")
+            if rival:
+                show("", warm / 200, plain[0] / 20, "lambdified mpmath", f">= {target}")
+            if p > 5:
+                warm, bare = race(partial(model.pdf, many, digits=50), each(floor, many))
                 show(f"beta=2 {p}x{n}, 200 points {name}", warm, bare, "the bare exponentials", "<= 1.5")
 
 
