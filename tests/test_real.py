@@ -106,6 +106,18 @@ def test_the_estimate_covers_the_error_where_the_coarse_resolution_is_right_by_l
         assert ball.contains(arb("0.4165475383296336732389"))
 
 
+def test_the_hard_edge_of_a_long_uneven_spectrum():
+    w = Wishart([1], [1] * 48 + [10] * 16, beta=1)
+    assert_close(w.pdf("1e-3", digits=11, method="convolution"), w.pdf("1e-3", digits=20, method="chi-square"), 11)
+
+
+def test_the_first_plan_suffices_at_such_an_edge():
+    """At 32 x 64 a second one would be out of reach."""
+    w = Wishart([1, 1], [1] * 36 + [10] * 12, beta=1)
+    w.pdf("1e-3", digits=11)
+    assert w._law().ladder._convolution.cache_info().misses == 2
+
+
 def test_fifty_digits():
     with mpmath.workdps(70):
         expected = model("1 1", "1 1 1 1", 1).pdf(3, digits=60)
@@ -116,6 +128,7 @@ def test_fifty_digits():
     ("w", "x", "digits", "advice"),
     [
         (model("1 3", "1 2 4", 1), 5, 5000, "digits can be had"),
+        (Wishart(*evenly_spaced(200, 400), beta=1), 500, 20, "^20 digits of"),
         (Wishart(*evenly_spaced(200, 400), beta=1), 500, None, "no digit can be had"),
         (model("1 3", "1 2 4", 1), Fraction(10) ** 400, 20, "no digit can be had"),
     ],

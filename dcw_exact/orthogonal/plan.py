@@ -11,9 +11,9 @@ import numpy as np
 from ..spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
-# In the units of `Plan.affordable`. The first is some tens of minutes.
-_MAX_WORK = 6e10
-_MAX_TABLE_BYTES = 1e9
+# In the units of `Plan.affordable`. The first is about an hour.
+_MAX_WORK = 1.3e11
+_MAX_TABLE_BYTES = 1.25e9
 
 
 class Window(NamedTuple):
@@ -86,12 +86,17 @@ class Plan:
         self.grading = max(scale, 8 * lowest_scale)
         # The half-derivative magnifies the errors of the marginals at the small v that small x needs.
         diagonal_nats = nats + 0.7 * math.log(scale / max(self.stretch, 1))
-        self.diagonal_nodes = 4 + math.ceil(diagonal_nats / math.asinh(math.pi / math.log1p(self.stretch)))
+        # A long, uneven spectrum makes the marginals steep in w. At those small v that costs both nodes and precision;
+        # the rate is a fit.
+        steepness = 5 * min(-float(logs[0]), 2.3) * max(math.sqrt(n) - 4, 0) if window.complete else 0
+        self.diagonal_nodes = 4 + math.ceil(
+            (diagonal_nats + steepness) / math.asinh(math.pi / math.log1p(self.stretch))
+        )
         self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         span = math.log1p(scale)
         self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
 
-        self.table_nats = diagonal_nats + 2.4 * m + 4
+        self.table_nats = diagonal_nats + max(2.4 * m, 1.2 * m + steepness) + 4
         self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
         self.panel_nodes = math.ceil(0.85 * (self.table_nats / 2.2 + math.sqrt(n) + 2))
         # Undoing the filter's smoothing amplifies noise at the edge of the band.
