@@ -55,18 +55,14 @@ class Goal(NamedTuple):
 
     bits: int
     may_underflow: bool = False
-    # The user's own figure, for messages: `bits` also holds guard bits.
-    asked: int | None = None
 
     def met_by(self, ball: Any) -> bool:
         return bool(ball.rel_accuracy_bits() >= self.bits or (self.may_underflow and abs(ball) < _UNDERFLOW))
 
     @property
     def digits(self) -> int:
-        return int(self.bits * math.log10(2))
-
-    def __str__(self) -> str:
-        return f"{self.asked or self.digits} digits"
+        """For an estimated value, the digits that were asked for: one bit fewer keeps its guard bits under a digit."""
+        return int((self.bits - 1) * math.log10(2))
 
 
 def refine(formula: Callable[[], Any], goal: Goal, lost: int = 0, max_lost: int = MAX_LOST_BITS) -> tuple[Any, int]:

@@ -79,7 +79,7 @@ def _goals(digits: int | None) -> tuple[int, Goal, Goal]:
     if digits is None:
         return 53, Goal(63, True), Goal(41, True)
     needed = math.ceil(digits * math.log2(10))
-    return needed + _STORED_GUARD_BITS, Goal(needed + _STORED_GUARD_BITS + 10), Goal(needed + 3, asked=digits)
+    return needed + _STORED_GUARD_BITS, Goal(needed + _STORED_GUARD_BITS + 10), Goal(needed + 3)
 
 
 class Request:

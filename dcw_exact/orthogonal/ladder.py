@@ -71,7 +71,7 @@ class Ladder:
             if len(errors) > 3 and not errors[-1] < min(errors[:-3]) - 2:
                 raise AccuracyError(
                     f"the real-case integral stops converging at this point: about {int(reached / math.log(10))} "
-                    f"digits can be had, not {goal}"
+                    f"digits can be had, not {goal.digits}"
                 )
             shortfall = effort(level) - reached
             level = max(level + 1, _level_for(effort(level) + 1.2 * (wanted - reached)))
@@ -82,4 +82,6 @@ class Ladder:
             level -= 1
         digits = int((effort(level) - shortfall) / math.log(10)) - 1 if level >= 0 else 0
         advice = f"about {digits} digits can be had" if digits > 0 else "no digit can be had; try sample() or limit()"
-        return AccuracyError(f"{goal} of the real case at this point would take too much time or memory: {advice}")
+        return AccuracyError(
+            f"{goal.digits} digits of the real case at this point would take too much time or memory: {advice}"
+        )

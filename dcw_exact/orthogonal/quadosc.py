@@ -102,7 +102,7 @@ class QuadoscLaw(CheckLaw):
         log_x = ln(x) - self.pair.log_largest
         if not -25 < log_x < 12 or min(self._lam[0], self._gamma[0]) < 1e-12:
             raise _refusal("its absolute accuracy leaves none this far from the bulk, or for spectra this wide")
-        if not single and goal.digits > _MAX_TABLE_DIGITS + 1:
+        if not single and goal.bits * math.log10(2) >= _MAX_TABLE_DIGITS + 2:
             raise _refusal(f"it gives at most {_MAX_TABLE_DIGITS} digits")
         with working_precision(64):
             scaled = float(x / self.pair.unit())
