@@ -3,7 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from rivals import PAPER, spectra
+from rivals import spectra
 from speed import peak_megabytes, seconds
 
 from dcw_exact import Wishart, exponential_correlation
@@ -14,7 +14,6 @@ def geometric(p: int, n: int, condition: float) -> Wishart:
 
 
 CASES = [
-    ("the paper's 5x6", Wishart(*PAPER, beta=1), None),
     ("8x16, both conditions 1e4", geometric(8, 16, 1e4), None),
     (
         "8x16, both 0.99^abs(i-j)",
