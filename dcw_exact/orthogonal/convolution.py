@@ -1,6 +1,7 @@
 """The double integral for all z at once: at each v, a convolution in log R of a table with a jump."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from math import factorial
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..caching import cached_property
 from ..precision import working_precision
 from ..progress import tracked
 from .mellin import Measure
-from .plan import Plan
+from .plan import Plan, even_part
 from .psi_side import Jumps
 from .side import Side
 from .table_side import Tables
@@ -38,24 +39,33 @@ class Convolution:
         orders = [0, 1, 1] + [k for k in range(2, m + 1) for _ in range(3)]
         with working_precision(plan.table_bits):
             tables = Tables(table, plan)
-            factors = list(tracked(tables, len(orders), "tables"))
-        nodes, length = tables.abel.v, len(plan.traces)
+        nodes, factors = tables.abel.v, iter(tables)
         with working_precision(plan.sum_bits):
             jumps, top = Jumps(psi, plan), plan.last_ratio(float(nodes[0].log()))
-        batch = -(-len(nodes) // -(-len(nodes) * len(orders) * length // _BALLS_AT_ONCE))
         sums = [arb_poly() for _ in range(m + 1)]
-        rows: list[list[arb_poly]] = []
-        for index, v in enumerate(tracked(nodes, len(nodes), "integral")):
-            if index % batch == 0:
-                rows.clear()
-                with working_precision(plan.table_bits):
-                    rows = [_product_rows(transform, marginals, index, batch) for transform, marginals in factors]
-            with working_precision(plan.jump_bits):
-                last, parts = jumps.at(v)
-            with working_precision(plan.sum_bits):
-                for k, table_rows, jump in zip(orders, rows, parts):
-                    sums[k] += (table_rows[index % batch] * jump).left_shift(top - last)
+        for start in range(0, len(orders), plan.tables_at_once):
+            which = slice(start, start + plan.tables_at_once)
+            rows = self._rows(factors, len(orders[which]))
+            label = f"integral {start // plan.tables_at_once + 1} of {-(-len(orders) // plan.tables_at_once)}"
+            for table_rows, v in zip(tracked(rows, len(nodes), label), nodes):
+                with working_precision(plan.jump_bits):
+                    last, parts = jumps.at(v, which)
+                with working_precision(plan.sum_bits):
+                    for k, row, jump in zip(orders[which], table_rows, parts):
+                        sums[k] += (row * jump).left_shift(top - last)
         return sums, plan.traces[0] - top
+
+    def _rows(self, factors: Iterator[tuple[arb_mat, arb_mat]], count: int) -> Iterator[tuple[arb_poly, ...]]:
+        """For each v, its row of each of the next `count` tables."""
+        plan, nodes = self.plan, self.plan.eigenvalue_nodes
+        with working_precision(plan.table_bits):
+            held = list(tracked(islice(factors, count), count, "tables"))
+        batch = even_part(nodes, _BALLS_AT_ONCE // (count * len(plan.traces)))
+        for start in range(0, nodes, batch):
+            with working_precision(plan.table_bits):
+                rows = [_product_rows(transform, marginals, start, batch) for transform, marginals in held]
+            yield from zip(*rows)
+            rows.clear()
 
     def _over_power(self, smoothed: arb_poly, k: int) -> arb_poly:
         """The smoothed jump of z^-k f(z), from that of f."""

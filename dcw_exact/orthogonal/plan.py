@@ -11,9 +11,12 @@ import numpy as np
 from ..spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
-# In the units of `Plan.affordable`. The first is about an hour.
-_MAX_WORK = 1.3e11
+# In the units of `Plan.work`. The first is about an hour.
+_MAX_WORK = 2.5e11
 _MAX_TABLE_BYTES = 1.25e9
+# More tables than fit in this are taken in several passes, each of which repeats part of the work on the jumps.
+_TABLE_BYTES_AT_ONCE = 4.5e8
+_FEWEST_TABLES_AT_ONCE = 12
 
 
 class Window(NamedTuple):
@@ -23,6 +26,11 @@ class Window(NamedTuple):
     tilts: tuple[float, ...]
     # Whether the mass below x is wanted too, which needs the small traces that the density does without.
     complete: bool
+
+
+def even_part(total: int, most: int) -> int:
+    """The size of the fewest equal parts of at most `most` that cover the total."""
+    return math.ceil(total / math.ceil(total / max(most, 1)))
 
 
 def _effective_rank(spectrum: Spectrum) -> float:
@@ -113,17 +121,26 @@ class Plan:
         self.filter_bits = max(math.ceil(filter_nats * _BITS_PER_NAT), self.sum_bits)
         self.filter_reach = math.ceil(p + degree + math.sqrt(2 * filter_nats / self.step))
 
+        self._table_bytes = (self.traces.stop - self.traces.start) * self.diagonal_nodes * (64 + self.table_bits / 8)
+        self.tables_at_once = even_part(
+            3 * m, max(int(_TABLE_BYTES_AT_ONCE / self._table_bytes), _FEWEST_TABLES_AT_ONCE)
+        )
+
     @property
     def affordable(self) -> bool:
         """Whether the convolution fits the limits on time and memory."""
+        memory = self.tables_at_once * self._table_bytes
+        return self.work < _MAX_WORK and memory < _MAX_TABLE_BYTES and self.diagonal_nodes < 2000
+
+    @property
+    def work(self) -> float:
+        """Roughly in proportion to the time that the convolution takes."""
         tables, traces = 3 * self.m, self.traces.stop - self.traces.start
         ratios = self.last_ratio(-math.log(self.grading)) - self.first_ratio
         per_node = (traces + ratios) / 2 * self.sum_bits + traces * self.diagonal_nodes * self.table_bits / 30
         work = tables * self.eigenvalue_nodes * per_node * (1 + self.sum_bits / 1000)
         filtered = (ratios + 2 * self.filter_reach) * self.filter_bits * (1 + self.filter_bits / 2000)
-        work += self.eigenvalue_nodes * filtered * (1 + self.psi.rank / 8) / 2
-        memory = tables * traces * self.diagonal_nodes * (64 + self.table_bits / 8)
-        return work < _MAX_WORK and memory < _MAX_TABLE_BYTES and self.diagonal_nodes < 2000
+        return work + self.eigenvalue_nodes * filtered * (1 + self.psi.rank / 8) / 2
 
     def last_ratio(self, log_v: float) -> int:
         """The grid index of ρ past which the jump at this v is negligible: the last branch point is below 4/(Λ v)."""

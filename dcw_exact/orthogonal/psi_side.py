@@ -68,8 +68,8 @@ class Jumps:
                 result.append(paired * (factorial(k - 2) / (8 * eta)))
         return result
 
-    def at(self, v: arb) -> tuple[int, list[arb_poly]]:
-        """The index of the largest ρ, and for each table the smoothed jump from there downwards."""
+    def at(self, v: arb, which: slice) -> tuple[int, list[arb_poly]]:
+        """The index of the largest ρ, and for each of those tables the smoothed jump from there downwards."""
         plan, degree, step = self._plan, self._degree, arb(self._plan.step)
         last = plan.last_ratio(float(v.log()))
         count = last - plan.first_ratio + 1
@@ -82,6 +82,7 @@ class Jumps:
             shifted = shifted * ratios
         signs = [(-1) ** j * (-step * (j * j) / 2).exp() for j in range(degree + 1)]
         with working_precision(ctx.prec + 32):
-            coefficients = arb_mat([[poly[j] * sign for j, sign in enumerate(signs)] for poly in self._polynomials(v)])
+            polynomials = self._polynomials(v)[which]
+            coefficients = arb_mat([[poly[j] * sign for j, sign in enumerate(signs)] for poly in polynomials])
         jumps = (coefficients.mid() * arb_mat(degree + 1, count, rows).mid()).mid().entries()
         return last, [arb_poly(jumps[start : start + count]) for start in range(0, len(jumps), count)]

@@ -95,17 +95,27 @@ class Tables:
         traces = [(arb(plan.step) * i).exp() for i in plan.traces]
         functions = _OneSided(self._side, plan, shares)
         g = functions[0]
-        weighted = g * _objects(_trace_weights(plan, self._side.rank, traces))
-        yield abel.half_derivative, _matrix(g[:size] * weighted[size:]).mid()
-        over_xi = _objects([[1 / value] for value in xi])
-        half_traces, lower = _objects(traces) / 2, None
+        # Each diagonal entry meets the g of the other one.
+        partners = np.roll(g, size, axis=0) * _objects(_trace_weights(plan, self._side.rank, traces))
+        yield abel.half_derivative, _matrix(g[:size] * partners[:size]).mid()
+        del g
+        over_xi, half_traces, lower = _objects([[1 / value] for value in xi]), _objects(traces) / 2, None
         for k in range(1, len(self._side.weights) + 1):
-            c = functions[k]
-            first, second = c[:size] * weighted[size:], c[size:] * weighted[:size]
-            even, odd = first + second, (first - second) * over_xi
-            odd_matrix = _matrix(odd).mid()
-            yield abel.half_derivative, _matrix(even).mid()
-            yield abel.half_derivative, odd_matrix
+            even, odd, difference = _parts(functions[k], partners, over_xi, half_traces)
+            yield abel.half_derivative, even
+            yield abel.half_derivative, odd
             if lower is not None:
-                yield abel.half_integral, (odd_matrix * (k - 1) + _matrix((lower[0] - lower[1]) * half_traces)).mid()
-            lower = even, odd
+                yield abel.half_integral, (odd * (k - 1) + lower).mid()
+            lower = difference
+
+
+def _parts(c: np.ndarray, partners: np.ndarray, over_xi: np.ndarray, half_traces: np.ndarray) -> list[arb_mat]:
+    """The even and odd marginals of F_k, and their share in H_(k+1). This works in place on c, to save memory."""
+    c *= partners
+    odd, even = np.split(c, 2)
+    even[:], odd[:] = odd + even, odd - even
+    odd *= over_xi
+    parts = [_matrix(even).mid(), _matrix(odd).mid()]
+    even -= odd
+    even *= half_traces
+    return [*parts, _matrix(even)]
