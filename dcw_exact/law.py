@@ -17,7 +17,7 @@ class Law(ABC):
     # Whether a ball's radius is a proof, or an estimate of the error.
     proved = True
     atom = fmpq(0)
-    # The natural logarithm of a typical value, where a search for a quantile starts.
+    # The natural logarithm of a typical value.
     log_scale: float
 
     @abstractmethod
@@ -27,6 +27,10 @@ class Law(ABC):
     @abstractmethod
     def pdf_at_zero(self, goal: Goal) -> arb | float:
         """The limit of the density from the right, which may be the float inf."""
+
+    def search_start(self, tail: Quantity, mass: fmpq) -> float:
+        """The log x at which to start looking for tail(x) = mass."""
+        return self.log_scale
 
     def plateau(self, above: fmpq, goal: Goal) -> arb | float | None:
         """The quantile for sf = above, if sf is constant there; that is, at the ends of the support and in its gaps."""

@@ -34,7 +34,8 @@ class _Search:
         self._reach = 0.5
 
     def run(self, goal: Goal) -> arb:
-        position, bits = arb(self._law.log_scale), min(goal.bits, 64 if self._law.proved else 41)
+        position = arb(self._law.search_start(self._tail, self._mass))
+        bits = min(goal.bits, 64 if self._law.proved else 41)
         margin = 2 if self._law.proved else 0
         for _ in range(_MAX_STEPS):
             with working_precision(goal.bits + bits + 96):

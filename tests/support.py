@@ -38,6 +38,10 @@ def evenly_spaced(p, n):
     return [f"{1 + 3 * i / p:.4f}" for i in range(p)], [f"{0.5 + 1.5 * j / n:.4f}" for j in range(n)]
 
 
+def geometric(size, condition):
+    return [f"{condition ** (i / (size - 1)):.4g}" for i in range(size)]
+
+
 def number(value):
     if isinstance(value, Fraction):
         return mpmath.mpf(value.numerator) / value.denominator

@@ -1,64 +1,98 @@
-"""The hard edge. There the pdf and the mass below x are a power of x times an entire function of sqrt(x).
-
-That function is interpolated where the integral is cheap, and continued down to 0. The degree grows with the
-effort, so the comparison of two resolutions covers the interpolation too.
-"""
+"""The real law near x = 0, by summing the two power series of `edge_series` at two precisions."""
 
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from operator import mul
+from itertools import count, takewhile
 
 from flint import arb, fmpq
 
+from ..errors import AccuracyError
+from ..exact import ln
 from ..law import Quantity
 from ..pair import SpectrumPair
-from ..precision import midpoint
-from ..quadrature import chebyshev_nodes, lagrange_row
-from .convolution import Convolution
-from .ladder import Read
+from ..precision import Goal, converge, working_precision
+from ..progress import tracked
+from .base import RealLaw
+from .edge_series import EdgeSeries
+from .phi import grid
 
-# The fit uses x from this fraction of its top upwards, and serves all x below that.
-FIT_START = 4e-4
-Reader = Callable[[Quantity, fmpq, Convolution], Read]
+# Operations on short numbers; about half an hour.
+_MAX_WORK = 1e10
+_FLOAT_BITS = 64
 
 
-class EdgeFit:
-    def __init__(self, read: Reader, pair: SpectrumPair, log_top: float) -> None:
-        self._read, self._pair, self._log_top = read, pair, log_top
-        # For an odd excess only whole powers of x occur.
-        self._root = 2 - pair.excess % 2
-        self._samples = lru_cache(maxsize=16)(self._sample)
+class EdgeLaw(RealLaw):
+    """Right for every x, but the terms needed and the bits that cancel grow like x / (min Λ min Γ)."""
 
-    def read(self, quantity: Quantity, x: fmpq, convolution: Convolution) -> Read:
-        if quantity == "sf":
-            below, defect = self.read("below", x, convolution)
-            return 1 - self._pair.atom - below, defect
-        low, high = self._ends()
-        at, count = (
-            ((arb(x).sqrt() if self._root == 2 else x) - low) / (high - low),
-            2 + math.ceil(convolution.plan.nats * self._root / 4),
-        )
+    def __init__(self, pair: SpectrumPair) -> None:
+        super().__init__(pair)
+        self._series = lru_cache(maxsize=6)(lambda bits: EdgeSeries(pair, bits))
 
-        def through(count: int) -> tuple[arb, arb]:
-            values, defect = self._samples(quantity, convolution, count)
-            return sum(map(mul, lagrange_row(chebyshev_nodes(count), at), values)) * self._power(quantity, x), defect
+    def _finite_pdf_at_zero(self, goal: Goal) -> arb:
+        return self.ball("pdf", fmpq(0), goal)
 
-        # Other nodes show how much the continuation magnifies the errors of this convolution.
-        value, defect = through(count)
-        return value, lambda: abs(value * defect) + abs(value - through(count - 1)[0])
+    def reaches(self, x: fmpq) -> bool:
+        """Whether a float at x is within the limit on work."""
+        return self._affordable(self._first_level(_FLOAT_BITS, x) + 32, x)
 
-    def _power(self, quantity: Quantity, x: fmpq) -> arb:
-        twice = self._pair.excess + (-1 if quantity == "pdf" else 1)
-        return arb(x).sqrt() ** twice if twice else arb(1)
+    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        first = self._first_level((goal.bits + 47) & -32, x)
+        failure = f"{goal.digits} digits of the real case at this point would take too much time"
+        if not self._affordable(first + 32, x):
+            most = max(takewhile(lambda bits: self._affordable(bits + 32, x), count(_FLOAT_BITS, 32)), default=0)
+            advice = f"about {int((most - 32) * math.log10(2))} digits" if most else "no digit"
+            raise AccuracyError(f"{failure}: {advice} can be had")
+        levels = takewhile(lambda bits: self._affordable(bits, x), (first + 32 * (2**k - 1) for k in count()))
+        return converge((self._value(quantity, x, bits) for bits in levels), goal, f"{failure}; ask for fewer")
 
-    def _ends(self) -> tuple[arb, arb]:
-        return arb((self._log_top + math.log(FIT_START)) / self._root).exp(), arb(self._log_top / self._root).exp()
+    def _first_level(self, least: int, x: fmpq) -> int:
+        """A level has as many terms as half its precision, so a large x starts higher."""
+        return next(bits for bits in count(least, 32) if self._orders(x, bits) <= self._precision(bits) // 2)
 
-    def _sample(self, quantity: Quantity, convolution: Convolution, count: int) -> tuple[list[arb], arb]:
-        """The entire function at the nodes, and the largest relative defect among them."""
-        low, high = self._ends()
-        points = [midpoint((low + (high - low) * node) ** self._root) for node in chebyshev_nodes(count)]
-        readings = [self._read(quantity, x, convolution) for x in points]
-        values = [value / self._power(quantity, x) for x, (value, _) in zip(points, readings)]
-        return values, max(abs(defect() / value).mid() for value, defect in readings)
+    def _precision(self, bits: int) -> int:
+        """Poles that are 2^-bits apart cancel as many bits again, and the sums about two for each eigenvalue."""
+        return 2 * (bits + self.pair.by_rank[1].rank) + 32
+
+    def _value(self, quantity: Quantity, x: fmpq, bits: int) -> arb:
+        pair, precision, expected = self.pair, self._precision(bits), self._orders(x, bits)
+        with working_precision(precision):
+            series, y, total = self._series(bits), (x / pair.unit()).mid(), arb(0)
+            for coefficient, twice in (series.leading, pair.excess - 1), (series.trailing, 2 * pair.excess + 2):
+                total = _added(total, _terms(coefficient, twice, y, quantity != "pdf"), bits, expected, precision // 2)
+            total /= pair.p * pair.unit() if quantity == "pdf" else pair.p
+            return 1 - pair.atom - total if quantity == "sf" else total
+
+    def _affordable(self, bits: int, x: fmpq) -> bool:
+        precision, m, long = self._precision(bits), self.pair.m, self.pair.by_rank[1].rank
+        orders, length = self._orders(x, bits), precision / 2 + long
+        nodes = sum(len(grid(side, precision)[1]) for side in self.pair.by_rank)
+        mellin = 4 * length**2 + (long + 2 * orders) * (2 * nodes + 16 * length)
+        residues = 4 * (orders + m) * (orders + self.pair.excess / 2) ** 2 + 100 * m * orders * (orders + long)
+        return (mellin + residues) * (1 + (precision / 700) ** 1.6) < _MAX_WORK
+
+    def _orders(self, x: fmpq, bits: int) -> int:
+        """About how many terms matter, if they fall like those of exp(-x / (min Λ min Γ))."""
+        log_size = ln(x) - self.pair.log_smallest if x else -math.inf
+        return next(k for k in count(4) if math.lgamma(k + 1) - k * log_size > bits * math.log(2))
+
+
+def _terms(coefficient: Callable[[int], arb], twice: int, y: arb, integrated: bool) -> Callable[[int], arb]:
+    """The terms of y^(twice/2) Σ coefficient(k) y^k, or of its integral from 0."""
+    if integrated:
+        front = y.sqrt() ** (twice + 2)
+        return lambda k: 2 * front * coefficient(k) * y**k / (twice + 2 + 2 * k)
+    front = y.sqrt() ** twice
+    return lambda k: front * coefficient(k) * y**k
+
+
+def _added(total: arb, term: Callable[[int], arb], bits: int, expected: int, most: int) -> arb:
+    """The total and the terms, until they are negligible and falling; or nan, if that takes more than `most`."""
+    sizes, tolerance = [], arb(2) ** -bits
+    for k in tracked(range(most), expected, "series"):
+        total += (value := term(k))
+        sizes.append(abs(value).mid())
+        # In pairs, since one coefficient can vanish by chance.
+        if k >= 3 and max(sizes[-2:]) <= min(abs(total * tolerance).mid(), (max(sizes[-4:-2]) / 2).mid()):
+            return total
+    return arb("nan")

@@ -1,6 +1,4 @@
-"""The real law for any spectra: picks the window and the tilt, and reads the convolution there."""
-
-import math
+"""The real law for any spectra: the series at the hard edge, and elsewhere the convolution of the right window."""
 
 from flint import arb, fmpq
 
@@ -8,11 +6,11 @@ from ..errors import InputError
 from ..exact import ln
 from ..law import Quantity
 from ..pair import SpectrumPair
-from ..precision import Goal
+from ..precision import Goal, midpoint, working_precision
 from ..spectrum import Spectrum
 from .base import RealLaw
 from .convolution import Convolution
-from .edge import EdgeFit
+from .edge import EdgeLaw
 from .ladder import Ladder, Read
 from .windows import Windows
 
@@ -27,18 +25,31 @@ class GeneralLaw(RealLaw):
             raise InputError("the side that gets the tables needs at least two non-zero eigenvalues")
         super().__init__(pair)
         self.windows, self.ladder = Windows(pair), Ladder(psi, table)
-        self._edge = EdgeFit(self._read, pair, self.windows.log_edge + pair.log_largest)
+        self._edge = EdgeLaw(pair)
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
-        log_x = ln(x) - self.pair.log_largest if x else -math.inf
+        at_edge = ln(x) - self.pair.log_largest < self.windows.log_edge and self._edge.reaches(x)
+        return self._edge.ball(quantity, x, goal) if at_edge else self.convolved(quantity, x, goal)
+
+    def search_start(self, tail: Quantity, mass: fmpq) -> float:
+        """A quantile that lies within the reach of the series needs no convolution."""
+        log_x = self.windows.log_edge + self.pair.log_largest - 0.01
+        with working_precision(64):
+            x = midpoint(arb(log_x).exp())
+            inside = tail == "below" and self._edge.reaches(x) and self._edge.ball(tail, x, Goal(41)) > mass
+        return log_x if inside else self.log_scale
+
+    def convolved(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        log_x = ln(x) - self.pair.log_largest
         exponent = self.windows.tail_exponent(log_x)
         if quantity != "below" and goal.may_underflow and exponent > _FLOAT_FLOOR_NATS - min(self.pair.log_largest, 0):
             return arb(0)
-        read = self._edge.read if log_x < self.windows.log_floor else self._read
         # Above the bulk the cdf needs only absolute accuracy, which the bulk's window has.
-        place = max(min(log_x, self.windows.log_top) if quantity == "below" else log_x, self.windows.log_floor)
+        place = min(log_x, self.windows.log_top) if quantity == "below" else log_x
         window = self.windows.around(place, narrow=goal.bits > _NARROW_WINDOW_BITS)
-        return self.ladder.estimate(lambda convolution, factor: read(quantity, x * factor, convolution), window, goal)
+        return self.ladder.estimate(
+            lambda convolution, factor: self._read(quantity, x * factor, convolution), window, goal
+        )
 
     def _read(self, quantity: Quantity, x: fmpq, convolution: Convolution) -> Read:
         log_x, at, p = ln(x) - self.pair.log_largest, (x / self.pair.unit()).log(), self.pair.p
@@ -68,4 +79,4 @@ class GeneralLaw(RealLaw):
         return value / scale, defect
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
-        return self.ball("pdf", fmpq(0), goal)
+        return self._edge.ball("pdf", fmpq(0), goal)

@@ -47,7 +47,7 @@ class RealTransforms:
             lambda convolution, factor: formula(
                 _Argument(z.ball() * factor / self._law.pair.unit(), log_size, convolution)
             ),
-            self._law.windows.around(min(log_size, 0)),
+            self._law.windows.for_transform(log_size, goal.bits),
             goal,
         )
 

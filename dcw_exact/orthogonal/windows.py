@@ -7,7 +7,6 @@ import numpy as np
 from ..errors import AccuracyError
 from ..pair import SpectrumPair
 from ..spectrum import Spectrum
-from .edge import FIT_START
 from .plan import Window
 
 _BULK_SLOPE = 12.0
@@ -21,12 +20,14 @@ class Windows:
     def __init__(self, pair: SpectrumPair) -> None:
         short, long = (side.logs - side.logs[-1] for side in pair.by_rank)
         # Where the smallest eigenvalue typically lies, and a bound on where the largest does.
-        self.log_smallest = float(np.logaddexp.reduce(long[: pair.excess + 1]) - np.logaddexp.reduce(-short))
+        self._log_weights = long[: pair.excess + 1] - np.logaddexp.reduce(-short)
+        self.log_smallest = float(np.logaddexp.reduce(self._log_weights))
         self._top = float(np.sqrt(np.exp(short).sum()) + np.sqrt(np.exp(long).sum())) ** 2
         self._log_bulk = self.log_smallest - math.log(16)
         self.log_top, self._log_upper_bulk = math.log(self._top), pair.log_mean - pair.log_largest - math.log(12)
-        self.log_edge = min(float(short[0] + long[0]) - math.log(2), self._log_bulk)
-        self.log_floor = self.log_edge + math.log(FIT_START)
+        # Below this the series is used. The larger the model, the further up it beats a convolution.
+        reach = 16 + pair.m + min(pair.excess / 4, 50)
+        self.log_edge = min(float(short[0] + long[0]) + math.log(reach), self._log_bulk)
         edge_power = (pair.excess + 1) / 2
         self._lower_tilts = (-0.25, -0.5, *(-tilt for tilt in _ladder(1, edge_power)))
 
@@ -41,11 +42,28 @@ class Windows:
     def _where_slope_is(self, slope: float) -> float:
         return self._top / 2 + math.hypot(self._top / 2, 2 * slope)
 
+    def _low(self, log_x: float, log_floor: float) -> Window:
+        steps = math.ceil((self._log_bulk - log_x) / _LOW_WINDOW_LENGTH)
+        return Window(max(self._log_bulk - steps * _LOW_WINDOW_LENGTH, log_floor), (*self._lower_tilts, 0.5), True)
+
+    def _log_negligible(self, nats: float) -> float:
+        """The eigenvalues below this x have a share of under exp(-nats) in E Σ 1/λ; docs/real.md has the bound."""
+        sums = np.cumsum(self._log_weights[::-1])
+        bounds = (
+            ((k - 1) / 2 * (math.log(2) + sums[k - 1] / k) + math.lgamma(k / 2) - self.log_top - nats - 1) * 2 / (k - 3)
+            for k in range(4, len(sums) + 1)
+        )
+        return float(max(bounds, default=-math.inf))
+
+    def for_transform(self, log_size: float, bits: int) -> Window:
+        """A transform at small z needs no more of the hard edge than carries weight."""
+        floor = self._log_negligible((bits + 8) * math.log(2))
+        place = max(min(log_size, 0), floor)
+        return self._low(place, floor) if place < self._log_bulk else self.around(place)
+
     def around(self, log_x: float, narrow: bool = False) -> Window:
         if log_x < self._log_bulk:
-            steps = math.ceil((self._log_bulk - log_x) / _LOW_WINDOW_LENGTH)
-            low = self._log_bulk - steps * _LOW_WINDOW_LENGTH
-            return Window(max(low, self.log_floor) if log_x >= self.log_floor else low, (*self._lower_tilts, 0.5), True)
+            return self._low(log_x, self.log_edge if log_x >= self.log_edge else -math.inf)
         slope = self._slope(math.exp(min(log_x, 300)))
         if slope <= _BULK_SLOPE:
             upper_tilts = (0.5, *_ladder(1, _enough_tilt(_BULK_SLOPE)))
