@@ -1,7 +1,8 @@
 """Does the real case's error estimate ever understate the error? A seeded sweep, reported by regime.
 
-The truth comes from another formula where there is one, and else from the same integral at 30 more bits, whose
-grids and contours are all different. Usage: python benchmarks/real_accuracy.py [models per regime]
+The truth has 30 more bits. It comes from another formula where there is one: at the hard edge the series and the
+convolution check each other. Else it is the same integral, whose grids and contours are then all different.
+Usage: python benchmarks/real_accuracy.py [models per regime]
 """
 
 import math
@@ -52,16 +53,19 @@ def measure(case: tuple[str, int]) -> list[tuple[str, float, float]]:
     law, truth, pair = model._law("convolution"), model._law(method), model._pair
     smallest, top = pair.log_largest + law.windows.log_smallest, pair.log_largest + law.windows.log_top
     count = 4 if method == "twofold" else 30
+    edge = np.exp(rng.uniform(smallest - 11, smallest - 3, count // 2))
+    # The points, the route under test, and its truth.
     regions = {
-        "hard edge": np.exp(rng.uniform(smallest - 20, smallest - 2, count // 2)),
-        "bulk": np.exp(rng.uniform(smallest - 2, top, count)),
-        "tail": math.exp(top) + rng.uniform(0, 200, count // 2) * math.exp(pair.log_largest),
+        "hard edge": (edge, law.ball, law.convolved if truth is law else truth.ball),
+        "hard edge, by convolution": (edge, law.convolved, truth.ball),
+        "bulk": (np.exp(rng.uniform(smallest - 3, top, count)), law.ball, truth.ball),
+        "tail": (math.exp(top) + rng.uniform(0, 200, count // 2) * math.exp(pair.log_largest), law.ball, truth.ball),
     }
     results = []
-    for region, points in regions.items():
+    for region, (points, tested, trusted) in regions.items():
         for x in (fmpq(*point.as_integer_ratio()) for point in points):
             for quantity in ("pdf",) if method == "twofold" else ("pdf", "sf" if region == "tail" else "below"):
-                ball, exact = law.ball(quantity, x, Goal(FLOAT_BITS)), truth.ball(quantity, x, Goal(FLOAT_BITS + 30))
+                ball, exact = tested(quantity, x, Goal(FLOAT_BITS)), trusted(quantity, x, Goal(FLOAT_BITS + 30))
                 with working_precision(200):
                     error = log2(ball.mid() - exact.mid())
                     results.append((region, 2 ** (error - log2(exact)), 2 ** (error - log2(ball.rad()))))

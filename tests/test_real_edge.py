@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 from flint import fmpq
@@ -54,15 +55,23 @@ def test_the_convolution(sides):
         assert_agree(EdgeLaw(law.pair).ball(quantity, x, Goal(60)), law.convolved(quantity, x, Goal(41)), 41)
 
 
-@pytest.mark.parametrize(
-    ("w", "x", "expected"),
-    [
-        (Wishart(*evenly_spaced(32, 64), beta=1), "1e-6", "6.0661600700320895379e-109"),
-    ],
-)
-def test_the_largest_models(w, x, expected):
+def test_the_largest_models():
     """Each value is from a convolution, which takes up to an hour."""
-    assert_close(w.pdf(x, digits=25), expected, 19.5)
+    assert_close(Wishart(*evenly_spaced(32, 64), beta=1).pdf("1e-6", digits=25), "6.0661600700320895379e-109", 19.5)
+    w = Wishart(geometric(32, 10), geometric(64, 1000), beta=1)
+    assert_close(w.pdf("1e-6", digits=25), "6.9979830938332508709e-128", 19.5)
+    assert_close(w.pdf(1, digits=25), "6.4177542015494033442e-35", 19.5)
+    assert_close(w.cdf(1, digits=25), "3.9088353087950797808e-36", 19.5)
+
+
+@pytest.mark.parametrize(
+    ("flat", "rest", "huge"), [(2, "1 3 5", "1e40"), (3, "1 3 5", "1e35 1e90"), (6, "1 2", "1e50 1e50 1e90")]
+)
+def test_huge_eigenvalues_each_take_a_dimension_from_a_flat_side(flat, rest, huge):
+    size = flat + len(huge.split())
+    whole, part = Wishart([1] * size, f"{rest} {huge}".split(), beta=1), Wishart([1] * flat, rest.split(), beta=1)
+    with mpmath.workdps(40):
+        assert_close(whole.pdf("1e-3", digits=30) * size, part.pdf("1e-3", digits=30) * flat, 29)
 
 
 def test_a_matrix_with_irrational_eigenvalues():

@@ -17,7 +17,7 @@ from .base import RealLaw
 from .edge_series import EdgeSeries
 from .phi import grid
 
-# Operations on short numbers; about half an hour.
+# Operations on short numbers; about ten minutes.
 _MAX_WORK = 1e10
 _FLOAT_BITS = 64
 
@@ -28,6 +28,9 @@ class EdgeLaw(RealLaw):
     def __init__(self, pair: SpectrumPair) -> None:
         super().__init__(pair)
         self._series = lru_cache(maxsize=6)(lambda bits: EdgeSeries(pair, bits))
+        # The Pieri rule starts from powers of a side's largest value, and ends at products of its few largest.
+        tops = (side.logs[::-1][: max(k, 1)] for side, k in zip(pair.by_rank, (pair.m - pair.excess - 1, pair.m - 1)))
+        self._spread_bits = math.ceil(max((top[0] - top).sum() for top in tops) / math.log(4))
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
         return self.ball("pdf", fmpq(0), goal)
@@ -52,7 +55,7 @@ class EdgeLaw(RealLaw):
 
     def _precision(self, bits: int) -> int:
         """Poles that are 2^-bits apart cancel as many bits again, and the sums about two for each eigenvalue."""
-        return 2 * (bits + self.pair.by_rank[1].rank) + 32
+        return 2 * (bits + self.pair.by_rank[1].rank) + self._spread_bits + 32
 
     def _value(self, quantity: Quantity, x: fmpq, bits: int) -> arb:
         pair, precision, expected = self.pair, self._precision(bits), self._orders(x, bits)
