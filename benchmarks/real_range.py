@@ -1,4 +1,4 @@
-"""The time and peak memory of the real case at the ends of its range: one cold point, in a fresh process each."""
+"""The time and peak memory of the real case at the ends of its range: two cold points, in a fresh process."""
 
 from concurrent.futures import ProcessPoolExecutor
 
@@ -27,13 +27,14 @@ CASES = [
 ]
 
 
-def measure(model: Wishart, digits: int | None) -> tuple[float, int]:
-    return seconds(lambda: model.pdf(model.mean(), digits=digits)), peak_megabytes()
+def measure(model: Wishart, digits: int | None) -> tuple[float, float, int]:
+    edge = seconds(lambda: model.pdf("1e-6", digits=digits))
+    return edge, seconds(lambda: model.pdf(model.mean(), digits=digits)), peak_megabytes()
 
 
 if __name__ == "__main__":
-    print("| model | digits | seconds | MB |\n|---|---|---|---|")
+    print("| model | digits | seconds at x = 1e-6 | seconds at the mean | MB |\n|---|---|---|---|---|")
     for name, model, digits in CASES:
         with ProcessPoolExecutor(1) as pool:
-            elapsed, memory = pool.submit(measure, model, digits).result()
-        print(f"| {name} | {digits or 'float'} | {elapsed:.0f} | {memory} |", flush=True)
+            edge, bulk, memory = pool.submit(measure, model, digits).result()
+        print(f"| {name} | {digits or 'float'} | {edge:.2f} | {bulk:.0f} | {memory} |", flush=True)
