@@ -11,7 +11,7 @@ import numpy as np
 from ..spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
-# In the units of `Plan.work`. The first is about an hour.
+# In the units of `Plan.work`: about an hour, and a value needs two convolutions.
 _MAX_WORK = 2.5e11
 _MAX_TABLE_BYTES = 1.25e9
 # More tables than fit in this are taken in several passes, each of which repeats part of the work on the jumps.
