@@ -15,7 +15,7 @@ import numpy as np
 from flint import fmpq
 
 from dcw_exact import Wishart, sweep
-from dcw_exact.precision import Goal, log2, working_precision
+from dcw_exact.arith.precision import Goal, log2, working_precision
 
 FLOAT_BITS = 41
 Draw = Callable[[np.random.Generator], tuple[list[str], list[str]]]

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import AccuracyError, InputError, InputWarning
 from .model import Wishart
-from .parallel import sweep
+from .runtime.parallel import sweep
 
 if TYPE_CHECKING:
     from .checking.harness import assert_matches, check
-    from .correlation import constant_correlation, exponential_correlation
     from .plotting import plot
+    from .spectra.families import constant_correlation, exponential_correlation
+    from .spectra.variables import x
     from .symbolic.general import general_expr
-    from .symbolic.variables import x
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,11 +34,11 @@ __all__ = [
 _LAZY = {
     "assert_matches": ".checking.harness",
     "check": ".checking.harness",
-    "constant_correlation": ".correlation",
-    "exponential_correlation": ".correlation",
+    "constant_correlation": ".spectra.families",
+    "exponential_correlation": ".spectra.families",
     "general_expr": ".symbolic.general",
     "plot": ".plotting",
-    "x": ".symbolic.variables",
+    "x": ".spectra.variables",
 }
 
 

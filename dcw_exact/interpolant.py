@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from .arith.exact import rational, to_fraction
 from .errors import AccuracyError, InputError, shown
-from .exact import rational, to_fraction
-from .pickle_format import PICKLE_FORMAT, require_known_format
+from .runtime.pickle_format import PICKLE_FORMAT, require_known_format
 
 _DEGREE = 18
 _MAX_PANELS = 4000

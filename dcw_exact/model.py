@@ -10,23 +10,25 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from . import moments, routes, stored
-from .derived import LIMITS, BandLimit, LargeN, Limit, Ordered
-from .distribution import Distribution, rational_ball
+from . import routes
+from .arith.exact import ComplexRational, Point, complex_rational, integer, looks_typed, rational, to_fraction, to_text
+from .arith.precision import Goal, refine, working_precision
+from .derived.laws import LIMITS, BandLimit, LargeN, Limit, Ordered
+from .ensemble import moments
 from .errors import InputError, shown
-from .exact import ComplexRational, Point, complex_rational, integer, looks_typed, rational, to_fraction, to_text
-from .law import Law
-from .pair import SpectrumPair
-from .parallel import KeptByWorkers, Workers
-from .pickle_format import PICKLE_FORMAT, require_known_format
-from .precision import Goal, refine, working_precision
+from .laws.distribution import Distribution, rational_ball
+from .laws.law import Law
 from .results import Request
-from .spectrum import RationalSpectrum, Spectrum, listed
+from .runtime.parallel import KeptByWorkers, Workers
+from .runtime.pickle_format import PICKLE_FORMAT, require_known_format
+from .spectra import stored
+from .spectra.pair import SpectrumPair
+from .spectra.spectrum import RationalSpectrum, Spectrum, listed
 
 
 def spectrum_of_list(values: list[Any], name: str) -> Spectrum:
     if any(hasattr(value, "free_symbols") and not value.is_Number for value in values):
-        from .symbolic.spectrum import SymbolicSpectrum
+        from .spectra.symbolic import SymbolicSpectrum
 
         return SymbolicSpectrum(values, name)
     return RationalSpectrum.of(values, name)
@@ -79,7 +81,7 @@ class Wishart(Distribution, KeptByWorkers):
     @classmethod
     def from_matrices(cls, C: Any, D: Any, beta: int) -> "Wishart":
         """The model with row covariance C and column covariance D. Exact matrices give exact eigenvalues."""
-        from .matrices import matrix_rows, spectrum_of_matrix
+        from .spectra.matrices import matrix_rows, spectrum_of_matrix
 
         beta, c, d = _checked_beta(beta), matrix_rows(C, "C"), matrix_rows(D, "D")
         lam, gamma = spectrum_of_matrix(c, "C", beta), spectrum_of_matrix(d, "D", beta)
@@ -270,7 +272,7 @@ class Wishart(Distribution, KeptByWorkers):
         return self._over(at_point, {"x": x}, digits, executor, _positive)
 
     def _term_at(self, index: int, method: str, request: Request, x: fmpq) -> Any:
-        from .orthogonal.base import CheckLaw
+        from .orthogonal.shared.base import CheckLaw
 
         law = self._law(method)
         assert isinstance(law, CheckLaw)
@@ -383,7 +385,7 @@ class Wishart(Distribution, KeptByWorkers):
 
     def sample(self, size: Any, rng: Any = None, executor: Workers = None) -> Any:
         """The ascending spectra of `size` random matrices, with shape (size, p). `rng` is a seed or a Generator."""
-        from .sampling import spectra
+        from .ensemble.sampling import spectra
 
         if isinstance(size, tuple):  # how scipy.stats.make_distribution asks for single eigenvalues
             return self.rvs(size, rng, executor)
@@ -391,6 +393,6 @@ class Wishart(Distribution, KeptByWorkers):
 
     def rvs(self, size: Any = None, rng: Any = None, executor: Workers = None) -> Any:
         """Independent single eigenvalues: a float, or an array of shape `size`."""
-        from .sampling import single_eigenvalues
+        from .ensemble.sampling import single_eigenvalues
 
         return single_eigenvalues(self._pair, self.beta, size, rng, executor)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .curve import Curve, central_range, trace
-from .derived import Ordered
-from .distribution import Distribution
+from .arith.exact import integer, rational, to_fraction
+from .derived.laws import Ordered
 from .errors import InputError, shown
-from .exact import integer, rational, to_fraction
+from .laws.curve import Curve, central_range, trace
+from .laws.distribution import Distribution
 from .model import Wishart
-from .parallel import Workers
+from .runtime.parallel import Workers
 
 _TOLERANCE = 1e-3
 

@@ -10,8 +10,8 @@ import mpmath
 from flint import acb, arb
 from mpmath.libmp import MPZ, finf, fnan, fninf, from_man_exp, fzero, round_nearest, to_str
 
-from .exact import integer
-from .precision import Goal
+from .arith.exact import integer
+from .arith.precision import Goal
 
 MAX_DIGITS = 100_000
 _STORED_GUARD_BITS = 16

@@ -5,11 +5,11 @@ from typing import Protocol
 
 from flint import arb, fmpq
 
+from .arith.exact import ComplexRational
+from .arith.precision import Goal
 from .errors import InputError, shown
-from .exact import ComplexRational
-from .law import Law
-from .pair import SpectrumPair
-from .precision import Goal
+from .laws.law import Law
+from .spectra.pair import SpectrumPair
 from .unitary.density import ResidueLaw
 
 METHODS = {
@@ -56,7 +56,10 @@ def _complex_law(pair: SpectrumPair, method: str) -> Law:
 
 
 def _real_law(pair: SpectrumPair, method: str, laws: Laws) -> Law:
-    from .orthogonal import general, one_row, quadosc, twofold, white, windows
+    from .orthogonal import chi_square as one_row
+    from .orthogonal import general, white
+    from .orthogonal.convolution import windows
+    from .orthogonal.paper import quadosc, twofold
 
     if method == "white":
         return white.WhiteLaw(pair)

@@ -21,7 +21,7 @@ from scipy import integrate, stats
 from support import DATA, assert_close, model, paper
 
 from dcw_exact import InputError, InputWarning, Wishart
-from dcw_exact.precision import working_precision
+from dcw_exact.arith.precision import working_precision
 
 FLAT = model("1 1", "1 1 1", 2)
 

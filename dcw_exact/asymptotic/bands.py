@@ -5,9 +5,9 @@ from abc import abstractmethod
 
 from flint import arb, fmpq
 
-from ..law import Law
-from ..pair import SpectrumPair
-from ..precision import Goal
+from ..arith.precision import Goal
+from ..laws.law import Law
+from ..spectra.pair import SpectrumPair
 
 
 class BandLaw(Law):

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, arb, ctx, fmpq
 
-from ..caching import cached_property
+from ..arith.exact import ln, to_fraction
+from ..arith.precision import Goal, converge, midpoint, refine, widened, working_precision
 from ..errors import AccuracyError
-from ..exact import ln, to_fraction
-from ..law import Quantity
-from ..pair import SpectrumPair
-from ..precision import Goal, converge, midpoint, refine, widened, working_precision
+from ..laws.law import Quantity
+from ..runtime.caching import cached_property
+from ..spectra.pair import SpectrumPair
 from .bands import BandLaw
 from .gaps import Probe, band_boundaries
 from .saddle import Equations

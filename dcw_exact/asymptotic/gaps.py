@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..pair import SpectrumPair
-from ..spectrum import Spectrum
+from ..spectra.pair import SpectrumPair
+from ..spectra.spectrum import Spectrum
 
 # A gap narrower than this, relative to its position, counts as closed.
 RESOLUTION = 2.0**-30

@@ -2,9 +2,9 @@
 
 from flint import arb, fmpq
 
-from ..law import Quantity
-from ..pair import SpectrumPair
-from ..precision import Goal, refine
+from ..arith.precision import Goal, refine
+from ..laws.law import Quantity
+from ..spectra.pair import SpectrumPair
 from .bands import BandLaw
 
 

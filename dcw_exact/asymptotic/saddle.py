@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, arb
 
-from ..spectrum import Spectrum
+from ..spectra.spectrum import Spectrum
 
 
 class Sums(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any
 
 from flint import acb, arb
 
-from ..caching import cached_property
-from ..distribution import Distribution
+from ..arith.exact import complex_parts, point
+from ..arith.precision import working_precision
 from ..errors import AccuracyError, meaning_floats
-from ..exact import complex_parts, point
-from ..precision import working_precision
+from ..laws.distribution import Distribution
+from ..runtime.caching import cached_property
 from .points import Arguments
 
 _SMALLEST_NORMAL = 2.0**-1022

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..distribution import Distribution
+from ..arith.exact import complex_parts, point, rational, to_fraction
 from ..errors import InputError, shown
-from ..exact import complex_parts, point, rational, to_fraction
+from ..laws.distribution import Distribution
 from ..model import Wishart
-from ..parallel import Workers, map_items
+from ..runtime.parallel import Workers, map_items
 from . import points
 from .comparison import Comparison, exact_value
 from .diagnosis import Rerun, diagnose

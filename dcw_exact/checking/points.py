@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..caching import cached_property
-from ..curve import Curve, central_range, trace
-from ..distribution import Distribution
 from ..errors import AccuracyError
+from ..laws.curve import Curve, central_range, trace
+from ..laws.distribution import Distribution
+from ..runtime.caching import cached_property
 
 # Near the end of float range even right code loses digits to subnormal intermediates.
 _LOG_SMALLEST_VALUE = math.log(1e-280)

@@ -14,7 +14,7 @@ from .pictures import figure_file
 from .workers import workers
 
 if TYPE_CHECKING:
-    from ..files.source import Source
+    from .files.source import Source
 
 _ARGUMENTS = {"pdf": "x", "logpdf": "x", "cdf": "x", "sf": "x", "ppf": "q", "isf": "q", "capacity": "snr"}
 _QUANTITY = click.option("--quantity", type=click.Choice(list(_ARGUMENTS)), help="The default is pdf.")
@@ -59,7 +59,7 @@ def _law(options: Options) -> Any:
 def table(**options: Any) -> None:
     """Golden values for another project's tests, with the exact inputs and the method."""
     from ..checking.points import Landscape, revealing
-    from ..files.golden import golden_text
+    from .files.golden import golden_text
 
     options = read_sides(options) | {"quantity": (quantity := options["quantity"] or "pdf")}
     law = _law(options)
@@ -111,7 +111,7 @@ def _described(source: "Source", description: dict[str, Any], options: Options) 
 
 
 def _pairs(source: "Source", description: dict[str, Any] | None) -> list[list[Any]]:
-    from ..files.reading import read_table
+    from .files.reading import read_table
 
     if description is None or "rows" not in description:
         return read_table(source, "pairs", "FILE")
@@ -135,8 +135,8 @@ def _pairs(source: "Source", description: dict[str, Any] | None) -> list[list[An
 def check(**options: Any) -> int:
     """Compare rows of x and your code's value with exact values. Exits with 1 if they differ."""
     from ..checking.harness import as_float, compare
-    from ..files.golden import read_description
-    from ..files.source import open_source
+    from .files.golden import read_description
+    from .files.source import open_source
 
     source = open_source(options["file"])
     if (description := read_description(source)) is not None:

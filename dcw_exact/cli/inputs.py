@@ -7,12 +7,12 @@ from typing import Any
 
 from flint import arb
 
-from ..distribution import Distribution
+from ..arith.exact import integer, is_number_text, rational, to_text
+from ..arith.precision import working_precision
 from ..errors import InputError, shown
-from ..exact import integer, is_number_text, rational, to_text
+from ..laws.distribution import Distribution
 from ..model import Wishart, spectrum_of_list
-from ..precision import working_precision
-from ..spectrum import listed
+from ..spectra.spectrum import listed
 from .options import Options
 
 MAX_POINTS = 1_000_000
@@ -53,8 +53,8 @@ def number_list(text: str, name: str, accept: Callable[[str], Any] = is_number_t
             return _grid(text, name)
         wrong = next(entry for entry in entries if not accept(entry))
         raise InputError(f"--{name} = {shown(text)} is not a file, and {shown(wrong)} is not a number")
-    from ..files.reading import read_list
-    from ..files.source import open_source
+    from .files.reading import read_list
+    from .files.source import open_source
 
     return read_list(open_source(text), name)
 
@@ -70,8 +70,8 @@ def _side(options: Options, eigenvalues: str, matrix: str, symbols: bool) -> lis
     if not isinstance(given := options[eigenvalues] if options[matrix] is None else options[matrix], str):
         return given
     if options[matrix] is not None:
-        from ..files.reading import read_table
-        from ..files.source import open_source
+        from .files.reading import read_table
+        from .files.source import open_source
 
         return read_table(open_source(given), "matrix", matrix)
     if not symbols:
@@ -104,7 +104,7 @@ def build_model(options: Options, symbols: bool = False) -> Wishart:
     def spectrum(eigenvalues: str, matrix: str) -> Any:
         if options[matrix] is None:
             return spectrum_of_list(listed(options[eigenvalues], eigenvalues), eigenvalues)
-        from ..matrices import matrix_rows, spectrum_of_matrix
+        from ..spectra.matrices import matrix_rows, spectrum_of_matrix
 
         return spectrum_of_matrix(matrix_rows(options[matrix], matrix), matrix, beta)
 

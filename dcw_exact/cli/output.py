@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from flint import fmpq
 
-from ..exact import complex_parts, point, to_text
+from ..arith.exact import complex_parts, point, to_text
 from .options import Options
 
 
@@ -18,7 +18,7 @@ from .options import Options
 def destination(path: str | None) -> Iterator[IO[bytes]]:
     """Entered before the work, so that a path that cannot be written fails at once."""
     if path not in (None, "-"):
-        from ..files.writing import replacing
+        from .files.writing import replacing
 
         with replacing(str(path)) as file:
             yield file

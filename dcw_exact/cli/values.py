@@ -7,11 +7,11 @@ from typing import Any
 import click
 from flint import arb
 
+from ..arith.exact import is_number_text, rational, split_complex
+from ..arith.precision import midpoint, working_precision
 from ..errors import InputError
-from ..exact import is_number_text, rational, split_complex
-from ..parallel import Workers, map_items
-from ..precision import midpoint, working_precision
 from ..results import Request
+from ..runtime.parallel import Workers, map_items
 from .inputs import build_model, number_list, select_law
 from .options import DIGITS, FORMAT, LIMIT, METHOD, MODEL, OF, POINTS_HELP, WORKERS, Options, examples, together
 from .output import destination, exact_text, value_text, write_rows

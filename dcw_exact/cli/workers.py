@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError, shown
-from ..parallel import Workers
+from ..runtime.parallel import Workers
 from .options import Options
 
 

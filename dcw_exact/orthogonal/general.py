@@ -2,17 +2,17 @@
 
 from flint import arb, fmpq
 
+from ..arith.exact import ln
+from ..arith.precision import Goal, midpoint, working_precision
 from ..errors import InputError
-from ..exact import ln
-from ..law import Quantity
-from ..pair import SpectrumPair
-from ..precision import Goal, midpoint, working_precision
-from ..spectrum import Spectrum
-from .base import RealLaw
-from .convolution import Convolution
-from .edge import EdgeLaw
-from .ladder import Ladder, Read
-from .windows import Windows
+from ..laws.law import Quantity
+from ..spectra.pair import SpectrumPair
+from ..spectra.spectrum import Spectrum
+from .convolution.integral import Convolution
+from .convolution.ladder import Ladder, Read
+from .convolution.windows import Windows
+from .edge.law import EdgeLaw
+from .shared.base import RealLaw
 
 _FLOAT_FLOOR_NATS = 800
 # From here on a convolution is so costly that a narrower window pays, even if another is needed later.

@@ -6,13 +6,13 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from ..exact import ComplexRational, ln
-from ..pair import SpectrumPair
-from ..precision import Goal, refine
-from .convolution import Convolution
+from ..arith.exact import ComplexRational, ln
+from ..arith.precision import Goal, refine
+from ..spectra.pair import SpectrumPair
+from .convolution.integral import Convolution
+from .convolution.ladder import Read
+from .convolution.mellin import Kernel, Measure
 from .general import GeneralLaw
-from .ladder import Read
-from .mellin import Kernel, Measure
 
 # Tilts keep this far from a kernel's poles.
 _POLE_DISTANCE = 0.25

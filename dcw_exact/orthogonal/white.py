@@ -4,11 +4,11 @@ from math import comb, factorial
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from ..arith.precision import Goal, PrecisionLoop, refine
 from ..errors import InputError
-from ..law import Quantity
-from ..pair import SpectrumPair
-from ..precision import Goal, PrecisionLoop, refine
-from .base import RealLaw
+from ..laws.law import Quantity
+from ..spectra.pair import SpectrumPair
+from .shared.base import RealLaw
 
 _MAX_RANK = 2000
 

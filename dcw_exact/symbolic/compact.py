@@ -8,11 +8,11 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from ..errors import InputError
-from ..pair import SpectrumPair
+from ..spectra.pair import SpectrumPair
+from ..spectra.symbolic import Values
+from ..spectra.variables import exact, x
 from ..unitary import residues
 from ..unitary.residues import Group
-from .spectrum import Values
-from .variables import exact, x
 
 _MAX_RATIONAL_COEFFICIENTS = 150_000
 _MAX_SYMBOLIC_COEFFICIENTS = 2500

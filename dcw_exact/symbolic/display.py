@@ -4,8 +4,8 @@ import re
 
 import sympy
 
-from ..pair import SpectrumPair
-from ..spectrum import Spectrum
+from ..spectra.pair import SpectrumPair
+from ..spectra.spectrum import Spectrum
 
 
 def _number(text: str) -> str:

@@ -11,8 +11,8 @@ import numpy as np
 import sympy
 
 from ..errors import InputError
+from ..spectra.variables import x
 from .compact import ResidueSum, Term
-from .variables import x
 
 if TYPE_CHECKING:
     from ..model import Wishart

@@ -7,15 +7,15 @@ from typing import Any
 
 import sympy
 
-from .. import moments
+from ..ensemble import moments
 from ..errors import InputError, shown
-from ..pair import SpectrumPair
+from ..spectra.pair import SpectrumPair
+from ..spectra.variables import exact, x
 from ..unitary import printed, residues
 from ..unitary.forms import require_form
 from .compact import ResidueSum, compact_expression
 from .determinant import Determinant
 from .fourfold import fourfold_integral
-from .variables import exact, x
 
 _MAX_ORDERED_RANK = 5
 _MAX_PRINTED_ENTRIES = 200

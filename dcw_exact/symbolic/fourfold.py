@@ -6,11 +6,11 @@ from typing import Any
 import sympy
 from sympy import Add, I, Mul, besselj, factorial, oo, pi, sqrt
 
+from ..arith.polynomials import elementary
 from ..errors import InputError
-from ..pair import SpectrumPair
-from ..polynomials import elementary
-from .spectrum import Values
-from .variables import x
+from ..spectra.pair import SpectrumPair
+from ..spectra.symbolic import Values
+from ..spectra.variables import x
 
 _MAX_RANK = 20
 

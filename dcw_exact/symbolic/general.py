@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy
 
-from ..polynomials import elementary
-from .variables import x
+from ..arith.polynomials import elementary
+from ..spectra.variables import x
 
 
 class Elementary(sympy.Function):

@@ -8,18 +8,18 @@ from flint import arb, ctx, fmpq
 from mpmath.ctx_iv import MPIntervalContext
 from sympy.printing.pycode import MpmathPrinter
 
+from ..arith.exact import rational
+from ..arith.precision import PrecisionLoop, working_precision
 from ..errors import InputError
-from ..exact import rational
-from ..law import Quantity
-from ..pair import SpectrumPair
-from ..precision import PrecisionLoop, working_precision
+from ..laws.law import Quantity
 from ..results import Request
+from ..spectra.pair import SpectrumPair
+from ..spectra.symbolic import SymbolicSpectrum
+from ..spectra.variables import exact, x
 from ..unitary.density import ComplexLaw
 from ..unitary.kernel import tier
 from .compact import ResidueSum, compact_expression
 from .expressions import require_quantity
-from .spectrum import SymbolicSpectrum
-from .variables import exact, x
 
 if TYPE_CHECKING:
     from ..model import Wishart

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
-from ..precision import working_precision
+from ..arith.precision import working_precision
 from . import residues
 from .exponentials import Exponentials
 from .kernel import Kernel, tier

@@ -8,10 +8,10 @@ from math import comb, factorial, prod
 
 from flint import arb, arb_mat, ctx, fmpq
 
+from ..arith.exact import ln
+from ..arith.precision import Goal, converge, refine
+from ..arith.quadrature import gauss_legendre
 from ..errors import AccuracyError
-from ..exact import ln
-from ..precision import Goal, converge, refine
-from ..quadrature import gauss_legendre
 from .kernel import Kernel, exp_jet
 
 _MAX_NODES = 6000

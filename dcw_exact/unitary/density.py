@@ -4,9 +4,9 @@ from abc import abstractmethod
 
 from flint import arb, fmpq
 
-from ..law import Law, Quantity
-from ..pair import SpectrumPair
-from ..precision import Goal, PrecisionLoop, refine
+from ..arith.precision import Goal, PrecisionLoop, refine
+from ..laws.law import Law, Quantity
+from ..spectra.pair import SpectrumPair
 from .compact import CompactForm
 from .edge import EdgeSeries, square_density_at_zero
 from .kernel import Kernel

@@ -5,10 +5,10 @@ from math import comb, factorial, prod
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from ..exact import ln
-from ..pair import SpectrumPair
-from ..precision import log2, working_precision
-from ..spectrum import Spectrum
+from ..arith.exact import ln
+from ..arith.precision import log2, working_precision
+from ..spectra.pair import SpectrumPair
+from ..spectra.spectrum import Spectrum
 from .kernel import diagonal, tier
 
 _MAX_TERMS = 150

@@ -5,7 +5,7 @@ from operator import mul
 
 from flint import arb, ctx, fmpq
 
-from ..precision import working_precision
+from ..arith.precision import working_precision
 
 # Each product adds a rounding error, so a run is started afresh after this many.
 _LONGEST_RUN = 48

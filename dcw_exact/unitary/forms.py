@@ -7,12 +7,12 @@ from typing import Any
 import mpmath
 from flint import arb, arb_mat, fmpq
 
+from ..arith.polynomials import elementary
+from ..arith.precision import Goal, PrecisionLoop, log2, midpoint, working_precision
 from ..errors import InputError, shown
-from ..law import Quantity
-from ..pair import SpectrumPair
-from ..polynomials import elementary
-from ..precision import Goal, PrecisionLoop, log2, midpoint, working_precision
-from ..spectrum import Spectrum
+from ..laws.law import Quantity
+from ..spectra.pair import SpectrumPair
+from ..spectra.spectrum import Spectrum
 from . import printed, residues
 from .density import ComplexLaw
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
+from ..arith.precision import MAX_LOST_BITS, PrecisionLoop, working_precision
 from ..errors import InputError
-from ..pair import SpectrumPair
-from ..precision import MAX_LOST_BITS, PrecisionLoop, working_precision
-from ..spectrum import Spectrum
+from ..spectra.pair import SpectrumPair
+from ..spectra.spectrum import Spectrum
 from . import residues
 from .residues import Group
 

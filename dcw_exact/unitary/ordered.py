@@ -5,8 +5,8 @@ from math import comb
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from ..law import Law, Quantity
-from ..precision import Goal, refine
+from ..arith.precision import Goal, refine
+from ..laws.law import Law, Quantity
 from .density import ResidueLaw
 from .edge import square_density_at_zero
 from .kernel import diagonal

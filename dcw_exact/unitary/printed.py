@@ -5,7 +5,7 @@ from itertools import combinations
 from math import factorial, prod
 from typing import Any
 
-from ..polynomials import elementary
+from ..arith.polynomials import elementary
 
 Function = Callable[[Any], Any]
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from math import factorial, prod
 from typing import Any, NamedTuple
 
-from ..polynomials import product, without
+from ..arith.polynomials import product, without
 
 
 class Group(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..exact import ComplexRational
-from ..precision import Goal
+from ..arith.exact import ComplexRational
+from ..arith.precision import Goal
 from .kernel import Kernel, psi_jet
 
 

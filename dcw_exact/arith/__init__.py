@@ -1,0 +1,1 @@
+"""Exact input, the precision loop, polynomials, roots and quadrature."""

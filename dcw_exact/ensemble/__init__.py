@@ -1,0 +1,1 @@
+"""What needs no density: exact moments, and random matrices."""

@@ -1,0 +1,77 @@
+"""Random spectra in float64. Each batch has a seed of its own, so any executor gives the same numbers."""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arith.exact import integer
+from ..errors import InputError, shown
+from ..runtime.parallel import Workers, map_items
+from ..spectra.pair import SpectrumPair
+
+MAX_VALUES = 250_000_000
+_MAX_MATRIX_ENTRIES = 100_000_000
+_BATCH_ENTRIES = 2**19
+
+
+class _Ensemble(NamedTuple):
+    """Standard deviations of the rows and the columns, each descending from 1, with the shorter side as rows."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    unit: float
+    p: int
+    beta: int
+
+    def draw(self, entropy: list[int], single: bool, batch: tuple[int, int]) -> np.ndarray:
+        index, count = batch
+        rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(index,)))
+        w = rng.standard_normal((count, len(self.rows), len(self.columns) * self.beta))
+        w = (w.view(complex) if self.beta == 2 else w) * np.outer(self.rows, self.columns)
+        # Forming W W† squares the condition number, which costs wide spectra their small eigenvalues.
+        if self.rows[-1] * self.columns[-1] < 1e-2:
+            values = np.linalg.svd(w, compute_uv=False)[:, ::-1] ** 2
+        else:
+            values = np.sort(np.abs(np.linalg.eigvalsh(w @ w.conj().swapaxes(1, 2))))
+        values = np.pad(values * (self.unit / self.beta), ((0, 0), (self.p - len(self.rows), 0)))
+        return values[np.arange(count), rng.integers(self.p, size=count)] if single else values
+
+
+def _entropy(rng: Any) -> list[int]:
+    try:
+        source = rng if isinstance(rng, np.random.RandomState) else np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(f"rng = {shown(rng)} must be a non-negative whole number or a NumPy Generator") from None
+    return list(source.bytes(32))
+
+
+def _simulate(pair: SpectrumPair, beta: int, count: int, rng: Any, executor: Workers, single: bool) -> np.ndarray:
+    pair.require_numbers()
+    entries = pair.lam.rank * pair.gamma.rank
+    if entries > _MAX_MATRIX_ENTRIES:
+        raise InputError(f"a random matrix of {entries} entries is past the limit of {_MAX_MATRIX_ENTRIES}")
+    if max(abs(pair.log_largest), abs(pair.log_smallest)) > 680:
+        raise InputError("samples are floats, and this model's eigenvalues are outside float range; rescale it")
+    rows, columns = (np.sqrt(np.repeat(side.relative(), side.multiplicities))[::-1] for side in pair.by_rank)
+    ensemble = _Ensemble(rows, columns, math.exp(pair.log_largest), pair.p, beta)
+    step = max(1, _BATCH_ENTRIES // max(entries, pair.p))
+    batches = [(index, min(step, count - start)) for index, start in enumerate(range(0, count, step))]
+    result = np.empty(count if single else (count, pair.p))
+    for index, values in enumerate(
+        map_items(partial(ensemble.draw, _entropy(rng), single), batches, executor, "samples")
+    ):
+        result[index * step :][: len(values)] = values
+    return result
+
+
+def spectra(pair: SpectrumPair, beta: int, size: Any, rng: Any, executor: Workers) -> np.ndarray:
+    return _simulate(pair, beta, integer(size, "size", 0, MAX_VALUES // pair.p), rng, executor, False)
+
+
+def single_eigenvalues(pair: SpectrumPair, beta: int, size: Any, rng: Any, executor: Workers) -> Any:
+    lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
+    shape = tuple(integer(length, "size", 0, MAX_VALUES) for length in lengths)
+    values = _simulate(pair, beta, integer(math.prod(shape), "size", 0, MAX_VALUES), rng, executor, True)
+    return float(values[0]) if size is None else values.reshape(shape)

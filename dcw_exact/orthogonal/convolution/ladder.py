@@ -1,0 +1,87 @@
+"""The error estimate: a value counts once a coarser resolution agrees with it, and Z(z, z) = 1 holds."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from flint import arb, fmpq
+
+from ...arith.precision import Goal, log2, widened, working_precision
+from ...errors import AccuracyError
+from ...spectra.spectrum import Spectrum
+from .integral import Convolution
+from .plan import Plan, Window
+
+# A value, and a function that gives the error which the defect of the identity implies for it.
+Read = tuple[Any, Callable[[], Any]]
+# From a convolution, with the argument multiplied by a factor close to 1.
+Reading = Callable[[Convolution, fmpq], Read]
+
+_LN2 = math.log(2)
+# Most models beat their plan by this many nats, so the first try aims that much lower.
+_HEAD_START = 5.2
+# The difference of two resolutions oscillates in x and could vanish by chance, so it is also taken this many grid
+# steps to either side.
+_NEIGHBOURS = (-1.3, 0.6)
+
+
+def effort(level: int) -> float:
+    """The nats that a level aims at."""
+    return 60 * 1.07**level - 36.5
+
+
+def _level_for(nats: float) -> int:
+    return max(0, math.ceil(math.log((max(nats, 0) + 36.5) / 60, 1.07)))
+
+
+class Ladder:
+    """The convolutions of one model, built on demand. A result depends only on what is asked, not on what is kept."""
+
+    def __init__(self, psi: Spectrum, table: Spectrum) -> None:
+        self.psi, self.table = psi, table
+        self._plan = lru_cache(maxsize=256)(lambda window, level: Plan(psi, table, window, effort(level)))
+        self._convolution = lru_cache(maxsize=24)(lambda window, level: Convolution(self._plan(window, level)))
+
+    def _compare(self, reading: Reading, window: Window, level: int) -> tuple[Any, Any]:
+        """The value at the next level, and its estimated error."""
+        with working_precision(self._plan(window, level + 1).table_bits + 32):
+            coarse, fine = self._convolution(window, level), self._convolution(window, level + 1)
+            value, defect = reading(fine, fmpq(1))
+            differences = [abs(value - reading(coarse, fmpq(1))[0])]
+            for steps in _NEIGHBOURS:
+                factor = fmpq(*math.exp(steps * coarse.plan.step).as_integer_ratio())
+                near = reading(fine, factor)[0]
+                share = abs(value / near) if abs(near) > abs(value) else 1
+                differences.append(abs(near - reading(coarse, factor)[0]) * share)
+            # A coarse resolution can be right by luck, which says nothing of the fine one.
+            usual = abs(value) * arb(-fine.plan.nats - _HEAD_START).exp()
+            error = max(difference.upper() for difference in differences) + abs(defect()) + usual
+            return widened(value, error), error
+
+    def estimate(self, reading: Reading, window: Window, goal: Goal) -> Any:
+        wanted = goal.bits * _LN2
+        level, shortfall, errors = _level_for(wanted - _HEAD_START), 0.0, []
+        while self._plan(window, level + 1).affordable:
+            ball, error = self._compare(reading, window, level)
+            if goal.met_by(ball):
+                return ball
+            reached = max(ball.rel_accuracy_bits(), 0) * _LN2
+            errors.append(log2(error))
+            if len(errors) > 3 and not errors[-1] < min(errors[:-3]) - 2:
+                raise AccuracyError(
+                    f"the real-case integral stops converging at this point: about {int(reached / math.log(10))} "
+                    f"digits can be had, not {goal.digits}"
+                )
+            shortfall = effort(level) - reached
+            level = max(level + 1, _level_for(effort(level) + 1.2 * (wanted - reached)))
+        raise self._refusal(window, level, shortfall, goal)
+
+    def _refusal(self, window: Window, level: int, shortfall: float, goal: Goal) -> AccuracyError:
+        while level >= 0 and not self._plan(window, level + 1).affordable:
+            level -= 1
+        digits = int((effort(level) - shortfall) / math.log(10)) - 1 if level >= 0 else 0
+        advice = f"about {digits} digits can be had" if digits > 0 else "no digit can be had; try sample() or limit()"
+        return AccuracyError(
+            f"{goal.digits} digits of the real case at this point would take too much time or memory: {advice}"
+        )

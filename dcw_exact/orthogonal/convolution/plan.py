@@ -1,0 +1,147 @@
+"""Grids and precisions for a window of x and an effort. They only set the speed: accuracy is checked afterwards.
+
+Both spectra are scaled to a largest value of 1. The effort `nats` aims at a relative error of exp(-nats).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...spectra.spectrum import Spectrum
+
+_BITS_PER_NAT = 1 / math.log(2)
+# In the units of `Plan.work`: about an hour, and a value needs two convolutions.
+_MAX_WORK = 2.5e11
+_MAX_TABLE_BYTES = 1.25e9
+# More tables than fit in this are taken in several passes, each of which repeats part of the work on the jumps.
+_TABLE_BYTES_AT_ONCE = 4.5e8
+_FEWEST_TABLES_AT_ONCE = 12
+
+
+class Window(NamedTuple):
+    """The x from exp(log_low) up, for the tilts that keep their relative accuracy."""
+
+    log_low: float
+    tilts: tuple[float, ...]
+    # Whether the mass below x is wanted too, which needs the small traces that the density does without.
+    complete: bool
+
+
+def even_part(total: int, most: int) -> int:
+    """The size of the fewest equal parts of at most `most` that cover the total."""
+    return math.ceil(total / math.ceil(total / max(most, 1)))
+
+
+def _effective_rank(spectrum: Spectrum) -> float:
+    """Between the rank and the number of eigenvalues that carry the trace."""
+    values = np.exp(spectrum.logs - spectrum.logs[-1])
+    return float(spectrum.rank + values.sum() ** 2 / (values**2).sum()) / 2
+
+
+def _bandwidth(p: float, n: float, tilt: float, nats: float) -> float:
+    """The t at which the Mellin transform at tilt + it has fallen by exp(-nats), for flat spectra.
+
+    It falls at the rate arg x, where x is the saddle point of x^s times the Laguerre kernel.
+    """
+    t = np.linspace(0, 2 * math.sqrt(p * n) + 2 * nats + 2 * math.sqrt((p + n + tilt) * nats), 400)
+    rate = np.angle(p + n + np.sqrt(4 * p * n + (tilt + 1j * t) ** 2 + 0j))
+    return float(np.interp(nats, np.cumsum(rate) * t[1], t))
+
+
+def _largest_trace(logs: np.ndarray, tilt: float, nats: float) -> float:
+    """log R past which R^tilt times the density of the trace is negligible, by a Chernoff bound."""
+    values, theta = np.exp(logs)[:, None], 1 - np.geomspace(1, 1e-3 / (abs(tilt) + nats), 200)
+    trace = (2 * values / (1 - theta * values)).sum(0)
+    size = tilt * np.log(trace) - np.log1p(-theta * values).sum(0) - theta * trace / 2
+    peak = size.argmax()
+    return float(np.interp(nats, size[peak] - size[peak:], np.log(trace[peak:])))
+
+
+class Plan:
+    def __init__(self, psi: Spectrum, table: Spectrum, window: Window, nats: float) -> None:
+        self.psi, self.table, self.window, self.nats = psi, table, window, nats
+        p, n = psi.rank, table.rank
+        self.m = m = min(p, n)
+        logs = table.logs - table.logs[-1]
+        low_tilt, high_tilt = min(window.tilts), max(*window.tilts, 0)
+        sizes = _effective_rank(psi), _effective_rank(table)
+        central = _bandwidth(*sizes, 0, 0.88 * nats - 3)
+        bandwidth = max(central, _bandwidth(*sizes, high_tilt, 0.88 * nats - 3))
+        self.step = float(np.float32(math.pi / bandwidth))
+
+        log_top = _largest_trace(logs, high_tilt + 2, nats + 2.5 * p)
+        log_bottom = min(window.log_low, log_top - 1)
+        if window.complete:
+            # The traces below R have a mass of about (R/2)^n / (n! Π Γ).
+            log_bottom = min(
+                log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n
+            )
+        # At the edge of the band the cut-off meets the jump, whose spectrum grows like a power of degree p.
+        reach = math.sqrt(2 * (0.85 * nats + sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
+        self.taper_width = reach / bandwidth
+        self.taper_centre = log_bottom - reach * self.taper_width
+        lowest = self.taper_centre - reach * self.taper_width
+        self.traces = range(math.floor(lowest / self.step), math.ceil(log_top / self.step) + 1)
+
+        typical = math.exp(_largest_trace(logs, high_tilt, 3))
+        rates = typical / n * (1 / np.maximum(table.relative(), 1e-300) - 1)
+        self.damping = (rates * (rates / (4 + 4 * rates))).tolist()
+        self.stretch = max(*self.damping, 0.01)
+        # The lowest x puts a branch point near v = 1/lowest_scale, and the nodes crowd in well below it.
+        lowest_scale = math.exp(min(math.log(typical / 4) - window.log_low, 700))
+        scale = max(self.stretch, lowest_scale, high_tilt / 4, 1)
+        self.grading = max(scale, 8 * lowest_scale)
+        # The half-derivative magnifies the errors of the marginals at the small v that small x needs.
+        diagonal_nats = nats + 0.7 * math.log(scale / max(self.stretch, 1))
+        # A long, uneven spectrum makes the marginals steep in w. At those small v that costs both nodes and precision;
+        # the rate is a fit.
+        steepness = 5 * min(-float(logs[0]), 2.3) * max(math.sqrt(n) - 4, 0) if window.complete else 0
+        self.diagonal_nodes = 4 + math.ceil(
+            (diagonal_nats + steepness) / math.asinh(math.pi / math.log1p(self.stretch))
+        )
+        self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
+        span = math.log1p(scale)
+        self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
+
+        self.table_nats = diagonal_nats + max(2.4 * m, 1.2 * m + steepness) + 4
+        self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
+        self.panel_nodes = math.ceil(0.85 * (self.table_nats / 2.2 + math.sqrt(n) + 2))
+        # Undoing the filter's smoothing amplifies noise at the edge of the band.
+        amplification = math.pi * bandwidth / 2
+        self.sum_bits = self.table_bits + math.ceil(amplification * _BITS_PER_NAT)
+        self.jump_bits = self.table_bits + math.ceil((amplification - nats) * _BITS_PER_NAT)
+        margin = math.sqrt(2 * self.step * (amplification + 10 + p))
+        self.first_ratio = -math.ceil(margin / self.step + high_tilt)
+        self._upper_margin = margin + self.step * (m + 1 - min(low_tilt, 0))
+        self._log_psi_condition = float(psi.logs[-1] - psi.logs[0])
+        degree = 2 * len(psi.multiplicities)
+        depth = max(-self.first_ratio, self._upper_margin / self.step + degree) ** 2 * self.step / 2
+        filter_nats = amplification + depth + 16
+        self.filter_bits = max(math.ceil(filter_nats * _BITS_PER_NAT), self.sum_bits)
+        self.filter_reach = math.ceil(p + degree + math.sqrt(2 * filter_nats / self.step))
+
+        self._table_bytes = (self.traces.stop - self.traces.start) * self.diagonal_nodes * (64 + self.table_bits / 8)
+        self.tables_at_once = even_part(
+            3 * m, max(int(_TABLE_BYTES_AT_ONCE / self._table_bytes), _FEWEST_TABLES_AT_ONCE)
+        )
+
+    @property
+    def affordable(self) -> bool:
+        """Whether the convolution fits the limits on time and memory."""
+        memory = self.tables_at_once * self._table_bytes
+        return self.work < _MAX_WORK and memory < _MAX_TABLE_BYTES and self.diagonal_nodes < 2000
+
+    @property
+    def work(self) -> float:
+        """Roughly in proportion to the time that the convolution takes."""
+        tables, traces = 3 * self.m, self.traces.stop - self.traces.start
+        ratios = self.last_ratio(-math.log(self.grading)) - self.first_ratio
+        per_node = (traces + ratios) / 2 * self.sum_bits + traces * self.diagonal_nodes * self.table_bits / 30
+        work = tables * self.eigenvalue_nodes * per_node * (1 + self.sum_bits / 1000)
+        filtered = (ratios + 2 * self.filter_reach) * self.filter_bits * (1 + self.filter_bits / 2000)
+        return work + self.eigenvalue_nodes * filtered * (1 + self.psi.rank / 8) / 2
+
+    def last_ratio(self, log_v: float) -> int:
+        """The grid index of ρ past which the jump at this v is negligible: the last branch point is below 4/(Λ v)."""
+        return math.ceil((math.log(4) - log_v + self._log_psi_condition + self._upper_margin) / self.step)

@@ -1,0 +1,1 @@
+"""The power series of the real density at x = 0."""

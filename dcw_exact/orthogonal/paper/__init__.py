@@ -1,0 +1,1 @@
+"""The paper's own integrals, as checks on the other routes."""

@@ -1,0 +1,1 @@
+"""Executors, progress and caching."""

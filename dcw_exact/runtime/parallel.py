@@ -1,0 +1,72 @@
+"""Bulk work on any concurrent.futures executor, or in this process. The results are the same either way."""
+
+import io
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from ..errors import InputError, shown
+from .progress import tracked
+
+T = TypeVar("T")
+# A concurrent.futures executor, a Dask client, or None for this process.
+Workers = Any
+_TASKS = 32
+
+
+class KeptByWorkers:
+    """A worker keeps its copy of such an object, so that the tables built for one task serve the next."""
+
+
+class _Pickler(pickle.Pickler):
+    def persistent_id(self, item: Any) -> bytes | None:
+        return pickle.dumps(item) if isinstance(item, KeptByWorkers) else None
+
+
+@lru_cache(maxsize=8)
+def _kept(payload: bytes) -> Any:
+    return pickle.loads(payload)
+
+
+class _Unpickler(pickle.Unpickler):
+    def persistent_load(self, payload: bytes) -> Any:
+        return _kept(payload)
+
+
+def _task(function: Callable[[Any], Any], items: Sequence[Any]) -> bytes:
+    buffer = io.BytesIO()
+    try:
+        _Pickler(buffer).dump((function, items))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"work for an executor must pickle, as a function defined in a module does: {error}") from None
+    return buffer.getvalue()
+
+
+def _run_task(task: bytes) -> list[Any]:
+    function, items = _Unpickler(io.BytesIO(task)).load()
+    return [function(item) for item in items]
+
+
+def map_items(function: Callable[[Any], T], items: Sequence[Any], executor: Workers, label: str) -> Iterator[T]:
+    """function(item) for each item, in order."""
+    if executor is None:
+        yield from map(function, tracked(items, len(items), label))
+        return
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor = {shown(executor)} is not a concurrent.futures executor")
+    size = max(1, -(-len(items) // _TASKS))
+    futures = [executor.submit(_run_task, _task(function, items[i : i + size])) for i in range(0, len(items), size)]
+    try:
+        for future in tracked(futures, len(futures), label):
+            yield from future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def sweep(function: Callable[[Any], T], models: Iterable[Any], executor: Workers = None) -> list[T]:
+    """[function(model) for model in models], spread over the executor's workers, with progress on a terminal."""
+    return list(map_items(function, list(models), executor, "models"))

@@ -1,0 +1,1 @@
+"""The eigenvalues of C and D: from lists, matrices and symbols, and in pickles."""

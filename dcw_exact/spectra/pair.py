@@ -1,0 +1,84 @@
+"""The two spectra of a model, and the sizes that follow from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb, fmpq
+
+from ..arith.precision import midpoint, working_precision
+from ..errors import InputError
+from ..runtime.caching import cached_property
+from .spectrum import RationalSpectrum, Spectrum
+
+
+@dataclass(frozen=True)
+class SpectrumPair:
+    lam: Spectrum
+    gamma: Spectrum
+
+    @property
+    def p(self) -> int:
+        """The number of eigenvalues of W W†."""
+        return self.lam.size
+
+    @property
+    def has_symbols(self) -> bool:
+        return bool(self.lam.symbols or self.gamma.symbols)
+
+    def require_numbers(self) -> None:
+        if self.has_symbols:
+            raise InputError(
+                "this model has symbolic eigenvalues, so it gives formulas only: use expr(). "
+                "For numbers, build it from rationals or with from_matrices"
+            )
+
+    @cached_property
+    def m(self) -> int:
+        """The number of non-zero ones."""
+        return min(self.lam.rank, self.gamma.rank)
+
+    @property
+    def excess(self) -> int:
+        """The difference of the two ranks, which sets the power law at the hard edge."""
+        return abs(self.lam.rank - self.gamma.rank)
+
+    @property
+    def atom(self) -> fmpq:
+        return 1 - fmpq(self.m, self.p)
+
+    @property
+    def by_rank(self) -> tuple[Spectrum, Spectrum]:
+        """The shorter spectrum and the longer. The non-zero eigenvalues do not care which is which."""
+        return (self.lam, self.gamma) if self.lam.rank <= self.gamma.rank else (self.gamma, self.lam)
+
+    def unit(self) -> arb:
+        """max(Λ) max(Γ), the largest variance of an entry of W, at the ambient precision."""
+        return self.lam.balls()[-1] * self.gamma.balls()[-1]
+
+    def rounded(self, bits: int) -> "SpectrumPair":
+        """With each irrational eigenvalue replaced by a rational that is right to these bits."""
+        with working_precision(bits):
+            return SpectrumPair(
+                *(
+                    side
+                    if side.rationals is not None
+                    else RationalSpectrum(
+                        {fmpq(0): side.size - side.rank, **dict(zip(map(midpoint, side.balls()), side.multiplicities))}
+                    )
+                    for side in (self.lam, self.gamma)
+                )
+            )
+
+    @cached_property
+    def log_smallest(self) -> float:
+        """ln of the smallest variance of an entry of W."""
+        return float(self.lam.logs[0] + self.gamma.logs[0])
+
+    @cached_property
+    def log_largest(self) -> float:
+        return float(self.lam.logs[-1] + self.gamma.logs[-1])
+
+    @cached_property
+    def log_mean(self) -> float:
+        """ln of the mean of the non-zero eigenvalues."""
+        return float(np.logaddexp.reduce(self.lam.logs) + np.logaddexp.reduce(self.gamma.logs) - np.log(self.m))

@@ -1,0 +1,149 @@
+"""The eigenvalues of one covariance matrix, held exactly and grouped by value."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq, fmpq_poly
+
+from ..arith.exact import rational, to_text
+from ..arith.polynomials import elementary
+from ..arith.precision import log2, working_precision
+from ..errors import InputError, shown
+from ..runtime.caching import cached_property
+
+MAX_SIZE = 100_000
+
+
+class Spectrum(ABC):
+    """`size` eigenvalues. The distinct positive ones ascend and have `multiplicities`; the rest are zero."""
+
+    size: int
+    multiplicities: tuple[int, ...]
+    # The distinct positive values, if all are rational.
+    rationals: tuple[fmpq, ...] | None = None
+    # The distinct non-zero values as SymPy expressions, if they were given that way.
+    symbols: tuple[Any, ...] = ()
+
+    @cached_property
+    def rank(self) -> int:
+        return sum(self.multiplicities)
+
+    @property
+    def is_simple(self) -> bool:
+        return len(self.multiplicities) == self.rank
+
+    @property
+    def is_flat(self) -> bool:
+        return len(self.multiplicities) == 1
+
+    @abstractmethod
+    def balls(self) -> list[arb]:
+        """The distinct positive values at the ambient precision."""
+
+    @abstractmethod
+    def elementary(self, top: int) -> list[Any]:
+        """e_0 .. e_top exactly, as rationals or SymPy expressions."""
+
+    @abstractmethod
+    def scaled(self, factor: fmpq) -> "Spectrum": ...
+
+    @abstractmethod
+    def without_zeros(self) -> "Spectrum": ...
+
+    @abstractmethod
+    def labels(self) -> list[str]:
+        """The distinct positive values as text."""
+
+    def elementary_balls(self, top: int) -> list[arb]:
+        return elementary(self.repeated(self.balls()), top, arb(1))
+
+    def repeated(self, per_value: Iterable[Any]) -> list[Any]:
+        """One entry for each non-zero eigenvalue, from one for each distinct value."""
+        return [entry for entry, count in zip(per_value, self.multiplicities) for _ in range(count)]
+
+    def texts(self) -> list[str]:
+        """All the eigenvalues as text."""
+        return ["0"] * (self.size - self.rank) + self.repeated(self.labels())
+
+    def summary(self) -> str:
+        """The eigenvalues as a Python list, abridged if it is long."""
+        texts = [text if self.symbols or text.isdigit() else repr(text) for text in self.texts()]
+        return (
+            f"[{', '.join(texts if len(texts) <= 12 else [*texts[:3], f'...{len(texts) - 6} more...', *texts[-3:]])}]"
+        )
+
+    @cached_property
+    def logs(self) -> np.ndarray:
+        """Natural logarithms of the non-zero eigenvalues, ascending. Unlike floats, they cannot overflow."""
+        with working_precision(64):
+            return np.array(self.repeated(log2(ball) for ball in self.balls())) * np.log(2)
+
+    def relative(self) -> np.ndarray:
+        """The distinct positive values over the largest, as floats."""
+        with working_precision(80):
+            balls = self.balls()
+            return np.array([float(ball / balls[-1]) for ball in balls])
+
+
+class RationalSpectrum(Spectrum):
+    rationals: tuple[fmpq, ...]
+
+    def __init__(self, counts: Mapping[fmpq, int]) -> None:
+        self.size = sum(counts.values())
+        self.rationals = tuple(sorted(value for value in counts if value))
+        self.multiplicities = tuple(counts[value] for value in self.rationals)
+
+    @classmethod
+    def of(cls, values: list[Any], name: str) -> "RationalSpectrum":
+        exact = [rational(value, f"{name}[{i}]") for i, value in enumerate(values)]
+        for i, number in enumerate(exact):
+            if number < 0:
+                raise InputError(f"{name}[{i}] = {shown(values[i])} is negative; a covariance has no such eigenvalue")
+        if not any(exact):
+            raise InputError(f"{name} is all zeros; it needs at least one positive eigenvalue")
+        return cls(Counter(exact))
+
+    def balls(self) -> list[arb]:
+        return [arb(value) for value in self.rationals]
+
+    def elementary(self, top: int) -> list[fmpq]:
+        generating = fmpq_poly([1])
+        for value, count in zip(self.rationals, self.multiplicities):
+            generating = generating.mul_low(fmpq_poly([1, value]).pow_trunc(count, top + 1), top + 1)
+        return [generating[l] for l in range(top + 1)]
+
+    def scaled(self, factor: fmpq) -> "RationalSpectrum":
+        counts = {value * factor: count for value, count in zip(self.rationals, self.multiplicities)}
+        return RationalSpectrum({fmpq(0): self.size - self.rank, **counts})
+
+    def without_zeros(self) -> "RationalSpectrum":
+        return RationalSpectrum(dict(zip(self.rationals, self.multiplicities)))
+
+    def labels(self) -> list[str]:
+        return [to_text(value) for value in self.rationals]
+
+
+def listed(values: Any, name: str) -> list[Any]:
+    """The entries of a list, array, series, or matrix of one row or one column, with their types kept."""
+    if isinstance(values, str | bytes | Mapping | set | frozenset):
+        raise InputError(f"{name} = {shown(values)} must be a list of eigenvalues, such as ['5.9', '1.1']")
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if isinstance(values, np.ndarray):
+        values = list(np.atleast_1d(np.asarray(values)))
+    elif hasattr(values, "tolist"):
+        values = values.tolist()
+    entries = list(islice(values, MAX_SIZE + 1)) if isinstance(values, Iterable) else [values]
+    if entries and all(isinstance(entry, list | tuple) or getattr(entry, "ndim", 0) for entry in entries):
+        if len(entries) > 1 and any(len(row) != 1 for row in entries):
+            raise InputError(f"{name} must be one row or one column; a covariance matrix goes to Wishart.from_matrices")
+        entries = [entry for row in entries for entry in row]
+    if not entries:
+        raise InputError(f"{name} is empty; it needs at least one eigenvalue")
+    if len(entries) > MAX_SIZE:
+        raise InputError(f"{name} has more than {MAX_SIZE} entries, the limit")
+    return entries
