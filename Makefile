@@ -11,6 +11,7 @@ demo: .venv/.core
 test: .venv/.extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist worksteal
 

@@ -13,7 +13,7 @@ from support import ROOT
 
 import dcw_exact
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def run_console(block, run):

@@ -1,1 +1,1 @@
-"""The laws at large p and n (docs/paper.md)."""
+"""The laws at large p and n (docs/derivations/paper.md)."""

@@ -1,1 +1,1 @@
-"""The real case, beta = 1 (docs/real.md). Accuracy here is estimated, not proved."""
+"""The real case, beta = 1 (docs/derivations/real.md). Accuracy here is estimated, not proved."""

@@ -1,4 +1,4 @@
-"""The paper's fourfold integral for the real density, with its misprints corrected (docs/paper.md)."""
+"""The paper's fourfold integral for the real density, with its misprints corrected (docs/derivations/paper.md)."""
 
 from itertools import permutations
 from typing import Any

@@ -1,1 +1,1 @@
-"""The complex case, beta = 2, in ball arithmetic (docs/complex.md)."""
+"""The complex case, beta = 2, in ball arithmetic (docs/derivations/complex.md)."""

@@ -47,7 +47,7 @@ class Windows:
         return Window(max(self._log_bulk - steps * _LOW_WINDOW_LENGTH, log_floor), (*self._lower_tilts, 0.5), True)
 
     def _log_negligible(self, nats: float) -> float:
-        """The eigenvalues below this x have a share of under exp(-nats) in E Σ 1/λ; docs/real.md has the bound."""
+        """The eigenvalues below this x have a share of under exp(-nats) in E Σ 1/λ (docs/derivations/real.md)."""
         sums = np.cumsum(self._log_weights[::-1])
         bounds = (
             ((k - 1) / 2 * (math.log(2) + sums[k - 1] / k) + math.lgamma(k / 2) - self.log_top - nats - 1) * 2 / (k - 3)

@@ -1,1 +1,1 @@
-"""The power series of the real density at x = 0."""
+"""The power series of the real density at x = 0 (docs/derivations/real-edge.md)."""

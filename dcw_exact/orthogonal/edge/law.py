@@ -1,4 +1,4 @@
-"""The real law near x = 0, by summing the two power series of `edge_series` at two precisions."""
+"""The real law near x = 0, by summing the two power series of `series` at two precisions."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The coefficients of the density at the hard edge, as residues of the formula for the moments (docs/real.md).
+"""The coefficients of the density at the hard edge, as residues of the formula for the moments.
 
 In units of max(Λ) max(Γ), p S(x) = Σ_k leading(k) x^((excess - 1)/2 + k) + Σ_k trailing(k) x^(excess + 1 + k).
 """

@@ -1,4 +1,4 @@
-"""The zonal polynomials J_r(u, v) of shape (u, v + 1/2, 1^r), continued to negative u and v (docs/real.md)."""
+"""The zonal polynomials J_r(u, v) of shape (u, v + 1/2, 1^r), continued to negative u and v."""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""The real density with its oscillatory integrals done by mpmath.quadosc (docs/paper.md).
+"""The real density with its oscillatory integrals done by mpmath.quadosc (docs/derivations/paper.md).
 
 At a fixed rotation angle the paper's (S, s) integral splits into Fourier integrals of one frequency each. They are
 tabulated once; the rest is a smooth quadrature in float64. No formula is shared with the default route.
