@@ -18,10 +18,11 @@ _STORED_GUARD_BITS = 16
 
 
 class Real(mpmath.mpf):
-    """An mpf that prints the digits it was asked for, whatever mp.dps is."""
+    """An mpf that prints the digits it was asked for, whatever mp.dps is. `proved` tells a proof from an estimate."""
 
-    __slots__ = ("digits",)
+    __slots__ = ("digits", "proved")
     digits: int
+    proved: bool
 
     def __str__(self) -> str:
         return str(to_str(self._mpf_, getattr(self, "digits", mpmath.mp.dps), strip_zeros=False))
@@ -33,22 +34,23 @@ class Real(mpmath.mpf):
         return format(Decimal(str(self)), spec) if spec else str(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _real, (tuple(map(int, self._mpf_)), self.digits)
+        return _real, (tuple(map(int, self._mpf_)), self.digits, self.proved)
 
 
 class Complex(mpmath.mpc):
     """The mpc counterpart of Real."""
 
-    __slots__ = ("digits",)
+    __slots__ = ("digits", "proved")
     digits: int
+    proved: bool
 
     @property
     def real(self) -> Real:
-        return _real(self._mpc_[0], self.digits)
+        return _real(self._mpc_[0], self.digits, self.proved)
 
     @property
     def imag(self) -> Real:
-        return _real(self._mpc_[1], self.digits)
+        return _real(self._mpc_[1], self.digits, self.proved)
 
     def __str__(self) -> str:
         return f"({self.real} + {self.imag}j)".replace("+ -", "- ")
@@ -57,19 +59,19 @@ class Complex(mpmath.mpc):
         return f"mpc(real='{self.real}', imag='{self.imag}')"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _complex, (tuple(tuple(map(int, part)) for part in self._mpc_), self.digits)
+        return _complex, (tuple(tuple(map(int, part)) for part in self._mpc_), self.digits, self.proved)
 
 
-# Pickles name these two functions, so their names and arguments stay as they are.
-def _real(parts: tuple[Any, ...], digits: int) -> Real:
+# Pickles name these two functions, so their names and arguments stay as they are. The oldest omit `proved`.
+def _real(parts: tuple[Any, ...], digits: int, proved: bool = False) -> Real:
     number = object.__new__(Real)
-    number._mpf_, number.digits = parts, digits
+    number._mpf_, number.digits, number.proved = parts, digits, proved
     return number
 
 
-def _complex(parts: tuple[Any, ...], digits: int) -> Complex:
+def _complex(parts: tuple[Any, ...], digits: int, proved: bool = False) -> Complex:
     number = object.__new__(Complex)
-    number._mpc_, number.digits = parts, digits
+    number._mpc_, number.digits, number.proved = parts, digits, proved
     return number
 
 
@@ -99,10 +101,10 @@ class Request:
             # The usual case, with the midpoint unpacked only once.
             mantissa, exponent = map(int, ball.mid().man_exp())
             if self._clear_of_tie(mantissa, accuracy):
-                return _real(from_man_exp(MPZ(mantissa), exponent, self._stored_bits, round_nearest), self.digits)
+                return _real(from_man_exp(MPZ(mantissa), exponent, self._stored_bits, round_nearest), self.digits, True)
         if proved and not self._rounds_one_way(ball):
             ball = compute(self._proved._replace(bits=self._proved.bits + 64))
-        return self.convert(ball)
+        return self.convert(ball, proved)
 
     def _rounds_one_way(self, ball: Any) -> bool:
         if isinstance(ball, acb):
@@ -120,12 +122,12 @@ class Request:
         dropped = length - self._stored_bits
         return dropped < 1 or abs(mantissa % (1 << dropped) - (1 << dropped - 1)).bit_length() > length - accuracy + 1
 
-    def convert(self, ball: Any) -> Any:
+    def convert(self, ball: Any, proved: bool = True) -> Any:
         if isinstance(ball, acb):
             if self.digits is None:
                 return complex(_to_float(ball.real), _to_float(ball.imag))
-            return _complex((self._to_mpf(ball.real), self._to_mpf(ball.imag)), self.digits)
-        return _to_float(ball) if self.digits is None else _real(self._to_mpf(ball), self.digits)
+            return _complex((self._to_mpf(ball.real), self._to_mpf(ball.imag)), self.digits, proved)
+        return _to_float(ball) if self.digits is None else _real(self._to_mpf(ball), self.digits, proved)
 
     def _to_mpf(self, ball: arb | float) -> tuple[Any, ...]:
         if isinstance(ball, float):
