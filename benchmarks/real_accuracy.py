@@ -50,7 +50,11 @@ def measure(case: tuple[str, int]) -> list[tuple[str, float, float]]:
     regime, seed = case
     rng, (draw, method) = np.random.default_rng([list(REGIMES).index(regime), seed]), REGIMES[regime]
     model = Wishart(*draw(rng), beta=1)
-    law, truth, pair = model._law("convolution"), model._law(method), model._pair
+    law, truth, pair = (
+        model._router.built("eigenvalue", "convolution"),
+        model._router.built("eigenvalue", method),
+        model._pair,
+    )
     smallest, top = pair.log_largest + law.windows.log_smallest, pair.log_largest + law.windows.log_top
     count = 4 if method == "twofold" else 30
     edge = np.exp(rng.uniform(smallest - 11, smallest - 3, count // 2))

@@ -16,8 +16,8 @@ from .arith.precision import Goal, refine, working_precision
 from .derived.laws import LIMITS, BandLimit, LargeN, Limit, Ordered
 from .ensemble import moments
 from .errors import InputError, shown
+from .laws.choice import ChosenLaw
 from .laws.distribution import Distribution, rational_ball
-from .laws.law import Law
 from .results import Request
 from .runtime.parallel import KeptByWorkers, Workers
 from .runtime.pickle_format import PICKLE_FORMAT, require_known_format
@@ -69,6 +69,7 @@ class Wishart(Distribution, KeptByWorkers):
     def _define(self, lam: Spectrum, gamma: Spectrum, beta: int, typed_float: Any) -> "Wishart":
         Distribution.__init__(self)
         self._pair, self._beta, self._typed_float = SpectrumPair(lam, gamma), beta, typed_float
+        self._router = routes.Router(self._pair, beta)
         return self
 
     @classmethod
@@ -130,8 +131,8 @@ class Wishart(Distribution, KeptByWorkers):
     def _of(self, model: "Wishart") -> "Wishart":
         return model
 
-    def _build_law(self, method: str | None) -> Law:
-        return routes.build_law(self._pair, self.beta, method, self._law)
+    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw:
+        return self._router.law("eigenvalue", method=method, floats=floats)
 
     def _require_complex(self, what: str) -> None:
         if self.beta == 1:
@@ -274,7 +275,7 @@ class Wishart(Distribution, KeptByWorkers):
     def _term_at(self, index: int, method: str, request: Request, x: fmpq) -> Any:
         from .orthogonal.shared.base import CheckLaw
 
-        law = self._law(method)
+        law = self._router.built("eigenvalue", method)
         assert isinstance(law, CheckLaw)
         return request.deliver(partial(law.term, x, index), law.proved)
 
@@ -294,32 +295,41 @@ class Wishart(Distribution, KeptByWorkers):
         """Z = E det(x1 - W W†) / det(x0 - W W†), for real or complex arguments with x0 off [0, inf)."""
         return self._over(self._generating_at, {"x0": x0, "x1": x1}, digits, executor, complex_rational)
 
-    def _transforms(self) -> routes.Transforms:
-        return routes.transforms(self._pair, self.beta, self._law)
-
     def _capacity_at(self, in_bits: bool, request: Request, snr: Point) -> Any:
         if snr == -inf or (isinstance(snr, fmpq) and snr < 0):
             raise InputError(f"snr = {to_text(snr)} is negative; it is a ratio of powers, not decibels")
         if isinstance(snr, float) or not snr:
             return request.convert(snr or arb(0))
-        route = self._transforms()
+        choice, z = self._router.transforms("capacity"), ComplexRational(-1 / snr, fmpq(0))
 
         def compute(goal: Goal) -> arb:
+            nats = choice.run(lambda route: route.seconds("capacity", z, goal), lambda route: route.capacity(snr, goal))
             with working_precision(goal.bits + 32):
-                return route.capacity(snr, goal) / (arb.const_log2() if in_bits else 1)
+                return nats / (arb.const_log2() if in_bits else 1)
 
-        return request.deliver(compute, route.proved)
+        return request.deliver(compute, choice.proved)
 
     def _stieltjes_at(self, request: Request, z: ComplexRational) -> Any:
-        route = self._transforms()
-        return request.deliver(partial(route.stieltjes, _off_the_spectrum(z, "z")), route.proved)
+        _off_the_spectrum(z, "z")
+        choice = self._router.transforms("stieltjes")
+
+        def compute(goal: Goal) -> Any:
+            return choice.run(lambda route: route.seconds("stieltjes", z, goal), lambda route: route.stieltjes(z, goal))
+
+        return request.deliver(compute, choice.proved)
 
     def _generating_at(self, request: Request, x0: ComplexRational, x1: ComplexRational) -> Any:
         _off_the_spectrum(x0, "x0")
         if self._pair.atom and not any(x1):
             return request.convert(0 * x0.ball())
-        route = self._transforms()
-        return request.deliver(partial(route.generating, x0, x1), route.proved)
+        choice = self._router.transforms("generating")
+
+        def compute(goal: Goal) -> Any:
+            return choice.run(
+                lambda route: route.seconds("generating", x0, goal), lambda route: route.generating(x0, x1, goal)
+            )
+
+        return request.deliver(compute, choice.proved)
 
     # Correlations
 
@@ -340,7 +350,7 @@ class Wishart(Distribution, KeptByWorkers):
             return request.convert(nan if isinstance(x, float) and isnan(x) else arb(int(count == certain)))
         if self.beta == 1:
             return (self.largest.sf if count else self.largest.cdf)(x, request.digits)
-        return request.deliver(partial(count_probability, routes.residue_law(self._law), x, int(count)))
+        return request.deliver(partial(count_probability, self._router.built("eigenvalue", "residue"), x, int(count)))
 
     def two_point(self, x: Any, y: Any, digits: int | None = None, executor: Workers = None) -> Any:
         """R_2(x, y), the density of ordered pairs of different non-zero eigenvalues, for x, y > 0."""
@@ -350,7 +360,7 @@ class Wishart(Distribution, KeptByWorkers):
     def _two_point_at(self, request: Request, x: Point, y: Point) -> Any:
         from .unitary.correlations import two_point
 
-        kernel = routes.residue_law(self._law).kernel
+        kernel = self._router.built("eigenvalue", "residue").kernel
         if (trivial := self._outside_support([x, y])) is not None:
             return request.convert(trivial)
         if not (x and y):
@@ -367,7 +377,7 @@ class Wishart(Distribution, KeptByWorkers):
     def _joint_at(self, request: Request, *xs: Point) -> Any:
         from .unitary.correlations import joint_density
 
-        kernel = routes.residue_law(self._law).kernel
+        kernel = self._router.built("eigenvalue", "residue").kernel
         if (trivial := self._outside_support(list(xs))) is not None:
             return request.convert(trivial)
         if len(xs) == 1:

@@ -1,95 +1,268 @@
-"""Which route computes what: the names that `method=` takes, and the choice made without it."""
+"""The table of routes. The bare call, `method=`, `explain`, the refusals, the command's help and the docs read it.
+
+A builder imports its own route, so that a call loads only what it uses.
+"""
 
 from collections.abc import Callable
-from typing import Protocol
+from enum import Enum
+from typing import Any, NamedTuple
 
-from flint import arb, fmpq
-
-from .arith.exact import ComplexRational
-from .arith.precision import Goal
 from .errors import InputError, shown
-from .laws.law import Law
+from .laws.choice import Candidate, Choice, ChosenLaw
+from .laws.law import Law, Transforms
 from .spectra.pair import SpectrumPair
-from .unitary.density import ResidueLaw
-
-METHODS = {
-    1: ("convolution", "convolution-lam", "convolution-gamma", "white", "chi-square", "twofold", "quadosc"),
-    2: ("residue", "mpmath", "paper", "simon"),
-}
-# The model's own, cached, law for a method.
-Laws = Callable[[str | None], Law]
 
 
-class Transforms(Protocol):
+class Taken(Enum):
+    """When a call without `method=` takes a route that applies."""
+
+    FIRST = "always"
+    IF_CHEAPEST = "if cheapest"
+    FOR_FLOATS = "for floats, if cheapest"
+    BY_NAME = "by name only"
+
+
+class Condition(NamedTuple):
+    text: str
+    holds: Callable[[SpectrumPair], bool]
+
+
+class Route(NamedTuple):
+    subjects: tuple[str, ...]
+    beta: tuple[int, ...]
+    name: str
+    summary: str
+    needs: Condition
     proved: bool
-
-    def capacity(self, snr: fmpq, goal: Goal) -> arb: ...
-    def stieltjes(self, z: ComplexRational, goal: Goal) -> arb: ...
-    def generating(self, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> arb: ...
-
-
-def default_method(pair: SpectrumPair, beta: int) -> str:
-    if beta == 2:
-        return "residue"
-    return "white" if pair.lam.is_flat and pair.gamma.is_flat else "chi-square" if pair.m == 1 else "convolution"
+    taken: Taken
+    # From the router and the subject's parameters: the rank k, or the snr. What it gives predicts its own `seconds`.
+    build: Callable[..., Any]
 
 
-def build_law(pair: SpectrumPair, beta: int, method: str | None, laws: Laws) -> Law:
-    pair.require_numbers()
-    if method is None:
-        return laws(default_method(pair, beta))
-    if method not in METHODS[beta]:
-        raise InputError(f"method = {shown(method)} is not one of those for beta={beta}: {', '.join(METHODS[beta])}")
-    return _complex_law(pair, method) if beta == 2 else _real_law(pair, method, laws)
+class Router:
+    """The routes of one model, each built once."""
+
+    def __init__(self, pair: SpectrumPair, beta: int) -> None:
+        self.pair, self.beta = pair, beta
+        self._built: dict[tuple[Any, ...], Any] = {}
+
+    def routes(self, subject: str, method: str | None = None, floats: bool = False) -> list[Route]:
+        """Those that may answer. It refuses if there is none."""
+        rows = [route for route in ROUTES if subject in route.subjects and self.beta in route.beta]
+        if method is not None:
+            if not (named := [route for route in rows if route.name == method]):
+                names = ", ".join(dict.fromkeys(route.name for route in rows))
+                raise InputError(f"method = {shown(method)} is not one of those for beta={self.beta}: {names}")
+            if not (rows := [route for route in named if route.needs.holds(self.pair)]):
+                raise InputError(f"method = {shown(method)} needs {named[0].needs.text}")
+            return rows[:1]
+        wanted = (Taken.FIRST, Taken.IF_CHEAPEST, *([Taken.FOR_FLOATS] if floats else []))
+        if not (fitting := [route for route in rows if route.taken in wanted and route.needs.holds(self.pair)]):
+            cases = "".join(f", or with {text}" for text in dict.fromkeys(route.needs.text for route in rows))
+            raise InputError(
+                f"{SUBJECTS[subject]} is known exactly only for beta=2{cases}; estimate it from sample() instead"
+            )
+        return [route for route in fitting if route.taken is Taken.FIRST][:1] or fitting
+
+    def built(self, subject: str, method: str | None = None, *parameters: Any) -> Any:
+        """One route itself, with no choice around it."""
+        return self._build(self.routes(subject, method)[0], parameters)
+
+    def _build(self, route: Route, parameters: tuple[Any, ...]) -> Any:
+        self.pair.require_numbers()
+        if (key := (route.build, *parameters)) not in self._built:
+            self._built.setdefault(key, route.build(self, *parameters))
+        return self._built[key]
+
+    def _candidates(self, routes: list[Route], parameters: tuple[Any, ...]) -> dict[Candidate, Any]:
+        return {Candidate(route.name, route.proved, route.summary): self._build(route, parameters) for route in routes}
+
+    def law(self, subject: str, *parameters: Any, method: str | None = None, floats: bool = False) -> ChosenLaw:
+        return ChosenLaw(self._candidates(self.routes(subject, method, floats), parameters))
+
+    def transforms(self, subject: str) -> Choice[Transforms]:
+        return Choice(self._candidates(self.routes(subject), ()))
 
 
-def _complex_law(pair: SpectrumPair, method: str) -> Law:
-    if method == "residue":
-        return ResidueLaw(pair)
-    if method == "mpmath":
-        from .symbolic.lambdified import LambdifiedLaw
+def _residue(router: Router) -> Law:
+    from .unitary.density import ResidueLaw
 
-        return LambdifiedLaw(pair)
-    from .unitary.forms import PrintedLaw
-
-    return PrintedLaw(pair, method)
+    return ResidueLaw(router.pair)
 
 
-def _real_law(pair: SpectrumPair, method: str, laws: Laws) -> Law:
-    from .orthogonal import chi_square as one_row
-    from .orthogonal import general, white
-    from .orthogonal.convolution import windows
-    from .orthogonal.paper import quadosc, twofold
+def _lambdified(router: Router) -> Law:
+    from .symbolic.lambdified import LambdifiedLaw
 
-    if method == "white":
-        return white.WhiteLaw(pair)
-    if method == "chi-square":
-        return one_row.OneRowLaw(pair)
-    if method == "twofold":
-        return twofold.TwofoldLaw(pair, laws(None))
-    if method == "quadosc":
-        return quadosc.QuadoscLaw(pair, laws(None))
-    forced = {"convolution-lam": (pair.gamma, pair.lam), "convolution-gamma": (pair.lam, pair.gamma)}
-    return general.GeneralLaw(pair, *forced.get(method, windows.choose_sides(pair)))
+    return LambdifiedLaw(router.pair)
 
 
-def transforms(pair: SpectrumPair, beta: int, laws: Laws) -> Transforms:
-    pair.require_numbers()
-    if beta == 2:
-        from .unitary.transforms import ComplexTransforms
+def _printed(form: str) -> Callable[[Router], Law]:
+    def build(router: Router) -> Law:
+        from .unitary.forms import PrintedLaw
 
-        return ComplexTransforms(residue_law(laws).kernel)
+        return PrintedLaw(router.pair, form)
+
+    return build
+
+
+def _residue_by_rank(router: Router, k: int) -> Law:
+    from .unitary.ordered import OrderedLaw
+
+    return OrderedLaw(router.built("eigenvalue", "residue"), k)
+
+
+def _residue_transforms(router: Router) -> Transforms:
+    from .unitary.transforms import ComplexTransforms
+
+    return ComplexTransforms(router.built("eigenvalue", "residue").kernel)
+
+
+def _white(router: Router) -> Law:
+    from .orthogonal.white import WhiteLaw
+
+    return WhiteLaw(router.pair)
+
+
+def _chi_square(router: Router) -> Law:
+    from .orthogonal.chi_square import OneRowLaw
+
+    return OneRowLaw(router.pair)
+
+
+def _convolution(router: Router) -> Law:
+    from .orthogonal.convolution.windows import choose_sides
     from .orthogonal.general import GeneralLaw
-    from .orthogonal.transforms import RealTransforms, ScalarTransforms
 
-    if pair.by_rank[1].rank == 1:
-        return ScalarTransforms(pair)
-    law = laws("convolution")
-    assert isinstance(law, GeneralLaw)
-    return RealTransforms(law)
+    return GeneralLaw(router.pair, *choose_sides(router.pair))
 
 
-def residue_law(laws: Laws) -> ResidueLaw:
-    law = laws("residue")
-    assert isinstance(law, ResidueLaw)
-    return law
+def _convolution_with_tables(side: str) -> Callable[[Router], Law]:
+    def build(router: Router) -> Law:
+        from .orthogonal.general import GeneralLaw
+
+        pair = router.pair
+        return GeneralLaw(pair, pair.gamma, pair.lam) if side == "lam" else GeneralLaw(pair, pair.lam, pair.gamma)
+
+    return build
+
+
+def _convolution_transforms(router: Router) -> Transforms:
+    from .orthogonal.transforms import RealTransforms
+
+    return RealTransforms(router.built("eigenvalue", "convolution"))
+
+
+def _scalar_transforms(router: Router) -> Transforms:
+    from .orthogonal.transforms import ScalarTransforms
+
+    return ScalarTransforms(router.pair)
+
+
+def _twofold(router: Router) -> Law:
+    from .orthogonal.paper.twofold import TwofoldLaw
+
+    return TwofoldLaw(router.pair, router.law("eigenvalue"))
+
+
+def _quadosc(router: Router) -> Law:
+    from .orthogonal.paper.quadosc import QuadoscLaw
+
+    return QuadoscLaw(router.pair, router.law("eigenvalue"))
+
+
+def _only_eigenvalue(router: Router, k: int = 1) -> Law:
+    """With one non-zero eigenvalue, its law is that of the model without the zeros."""
+    return Router(SpectrumPair(*(side.without_zeros() for side in router.pair.by_rank)), router.beta).law("eigenvalue")
+
+
+def _marchenko_pastur(router: Router) -> Law:
+    from .asymptotic.marchenko_pastur import MarchenkoPastur
+
+    return MarchenkoPastur(router.pair)
+
+
+def _correlated_limit(router: Router) -> Law:
+    from .asymptotic.correlated import CorrelatedLimit
+
+    return CorrelatedLimit(router.pair)
+
+
+SUBJECTS = {
+    "eigenvalue": "the law of one eigenvalue",
+    "largest": "the law of the largest eigenvalue",
+    "smallest": "the law of the smallest eigenvalue",
+    "ordered": "the law of an eigenvalue by rank",
+    "capacity law": "the law of the capacity",
+    "limit": "the large-size limit",
+    "capacity": "the mean capacity",
+    "stieltjes": "the Stieltjes transform",
+    "generating": "the generating function",
+    "count_pmf": "the law of the number of eigenvalues above x",
+    "two_point": "the two-point function",
+    "joint_pdf": "the joint density",
+}
+_ONE, _RANKS = ("eigenvalue",), ("largest", "smallest", "ordered")
+_TRANSFORMS = "capacity", "stieltjes", "generating"
+_REAL, _COMPLEX, _BOTH = (1,), (2,), (1, 2)
+_PROVED, _ESTIMATED = True, False
+
+_ANY = Condition("any spectra", lambda pair: True)
+_FLAT = Condition("flat spectra", lambda pair: pair.lam.is_flat and pair.gamma.is_flat)
+_ONE_ROW = Condition("min(p, n) = 1", lambda pair: pair.m == 1)
+_FLAT_ROW = Condition("min(p, n) = 1 and flat spectra", lambda pair: _FLAT.holds(pair) and pair.m == 1)
+_SCALAR = Condition("p = n = 1", lambda pair: pair.by_rank[1].rank == 1)
+_NOT_SCALAR = Condition("at least two non-zero eigenvalues on one side", lambda pair: not _SCALAR.holds(pair))
+_DISTINCT = Condition("no repeated eigenvalues", lambda pair: pair.lam.is_simple and pair.gamma.is_simple)
+
+# fmt: off
+ROUTES = (
+    Route(_ONE, _COMPLEX, "residue", "the residue sum in ball arithmetic",
+          _ANY, _PROVED, Taken.FIRST, _residue),
+    Route(_ONE, _COMPLEX, "mpmath", "the same sum through SymPy, lambdified to mpmath",
+          _ANY, _PROVED, Taken.BY_NAME, _lambdified),
+    Route(_ONE, _COMPLEX, "paper", "the paper's printed formula, for the density only",
+          _DISTINCT, _PROVED, Taken.BY_NAME, _printed("paper")),
+    Route(_ONE, _COMPLEX, "simon", "the determinants of Simon and Moustakas, for the density only",
+          _DISTINCT, _PROVED, Taken.BY_NAME, _printed("simon")),
+    Route(_ONE, _REAL, "white", "Laguerre polynomials and incomplete gamma functions",
+          _FLAT, _PROVED, Taken.FIRST, _white),
+    Route(_ONE, _REAL, "chi-square", "one contour integral for a weighted sum of chi-squares",
+          _ONE_ROW, _ESTIMATED, Taken.FIRST, _chi_square),
+    Route(_ONE, _REAL, "convolution", "the double integral on a ray, and near 0 its series",
+          _NOT_SCALAR, _ESTIMATED, Taken.IF_CHEAPEST, _convolution),
+    Route(_ONE, _REAL, "convolution-lam", "the same, with the tables on the side of lam",
+          _NOT_SCALAR, _ESTIMATED, Taken.BY_NAME, _convolution_with_tables("lam")),
+    Route(_ONE, _REAL, "convolution-gamma", "the same, with the tables on the side of gamma",
+          _NOT_SCALAR, _ESTIMATED, Taken.BY_NAME, _convolution_with_tables("gamma")),
+    Route(_ONE, _REAL, "twofold", "the paper's integral for twofold spectra, for the density only",
+          _ANY, _ESTIMATED, Taken.BY_NAME, _twofold),
+    Route(_ONE, _REAL, "quadosc", "the paper's integral by mpmath.quadosc, for the density only",
+          _ANY, _ESTIMATED, Taken.BY_NAME, _quadosc),
+
+    Route(_RANKS, _COMPLEX, "residue", "a determinant of residue sums",
+          _ANY, _PROVED, Taken.FIRST, _residue_by_rank),
+    Route(("largest",), _REAL, "white", "the law of the only non-zero eigenvalue",
+          _FLAT_ROW, _PROVED, Taken.FIRST, _only_eigenvalue),
+    Route(("largest",), _REAL, "chi-square", "the law of the only non-zero eigenvalue",
+          _ONE_ROW, _ESTIMATED, Taken.FIRST, _only_eigenvalue),
+
+    Route(("limit",), _BOTH, "marchenko-pastur", "the closed form",
+          _FLAT, _PROVED, Taken.FIRST, _marchenko_pastur),
+    Route(("limit",), _BOTH, "newton", "Newton's method on the limit equations",
+          _ANY, _ESTIMATED, Taken.IF_CHEAPEST, _correlated_limit),
+
+    Route(_TRANSFORMS, _COMPLEX, "residue", "the residue sum of exponential integrals",
+          _ANY, _PROVED, Taken.FIRST, _residue_transforms),
+    Route(_TRANSFORMS, _REAL, "chi-square", "the closed form for one chi-square",
+          _SCALAR, _PROVED, Taken.FIRST, _scalar_transforms),
+    Route(_TRANSFORMS, _REAL, "convolution", "the double integral on a ray",
+          _NOT_SCALAR, _ESTIMATED, Taken.IF_CHEAPEST, _convolution_transforms),
+
+    Route(("count_pmf",), _COMPLEX, "residue", "a determinant of residue sums",
+          _ANY, _PROVED, Taken.FIRST, _residue),
+    Route(("two_point",), _COMPLEX, "residue", "an integral of residue sums",
+          _ANY, _ESTIMATED, Taken.FIRST, _residue),
+    Route(("joint_pdf",), _COMPLEX, "residue", "a series of Schur functions",
+          _ANY, _PROVED, Taken.FIRST, _residue),
+)
+# fmt: on

@@ -34,6 +34,11 @@ def paper(beta):
     return model(*map(" ".join, PAPER), beta)
 
 
+def convolution(w):
+    """The route itself, for tests of its parts."""
+    return w._router.built("eigenvalue", "convolution")
+
+
 def evenly_spaced(p, n):
     return [f"{1 + 3 * i / p:.4f}" for i in range(p)], [f"{0.5 + 1.5 * j / n:.4f}" for j in range(n)]
 

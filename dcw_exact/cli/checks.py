@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import __version__, routes
+from .. import __version__
 from ..errors import InputError
 from .inputs import build_model, number_list, read_sides, select_law
 from .options import FORMAT, LIMIT, METHOD, MODEL, OF, OUTPUT, POINTS_HELP, WORKERS, Options, examples, together
@@ -75,12 +75,8 @@ def table(**options: Any) -> None:
         description = {
             key: _texts(value) if isinstance(value, list) else value for key in _FIELDS if (value := options[key])
         }
-        route = model._transforms() if quantity == "capacity" else law._law(options["method"])
-        default = (
-            "convolution"
-            if quantity == "capacity" and not route.proved
-            else routes.default_method(model._pair, model.beta)
-        )
+        route = model._router.transforms(quantity) if quantity == "capacity" else law._law(options["method"]).choice
+        default = " or ".join(candidate.name for candidate in route.workers)
         description |= {
             "beta": model.beta,
             "digits": options["digits"],

@@ -1,6 +1,5 @@
 """The distributions that a model hands out: eigenvalues by rank, and the large-size limits."""
 
-from abc import abstractmethod
 from collections import Counter
 from functools import partial
 from itertools import pairwise
@@ -12,10 +11,11 @@ from flint import fmpq
 from .. import routes
 from ..arith.exact import ComplexRational, complex_rational
 from ..arith.precision import refine
-from ..errors import InputError, shown
+from ..errors import InputError
+from ..laws.choice import ChosenLaw
 from ..laws.distribution import Distribution
-from ..laws.law import Law
 from ..results import Request
+from ..runtime.caching import cached_property
 from ..runtime.parallel import Workers
 from ..spectra.pair import SpectrumPair
 from ..spectra.spectrum import RationalSpectrum
@@ -35,21 +35,13 @@ class Derived(Distribution):
     def _model(self) -> "Wishart":
         return self._parent
 
-    @abstractmethod
-    def _only_law(self) -> Law: ...
-
-    def _build_law(self, method: str | None) -> Law:
-        if method is not None:
-            raise InputError(f"method = {shown(method)} does not apply: this law has one route")
-        return self._only_law()
-
 
 class Ordered(Derived):
     """The k-th largest of the non-zero eigenvalues."""
 
     def __init__(self, model: "Wishart", k: int) -> None:
-        if model._pair.m > 1:
-            model._require_complex("the law of an eigenvalue by rank, unless min(p, n) = 1,")
+        self._subject = "largest" if k == 1 else "smallest" if k == model._pair.m else "ordered"
+        model._router.routes(self._subject)
         super().__init__(model)
         self._k = k
 
@@ -62,14 +54,8 @@ class Ordered(Derived):
     def _of(self, model: "Wishart") -> "Ordered":
         return model.ordered(self._k)
 
-    def _only_law(self) -> Law:
-        model = self._model
-        if model.beta == 1:
-            pair = SpectrumPair(*(side.without_zeros() for side in model._pair.by_rank))
-            return routes.build_law(pair, 1, routes.default_method(pair, 1), model._law)
-        from ..unitary.ordered import OrderedLaw
-
-        return OrderedLaw(routes.residue_law(model._law), self._k)
+    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw:
+        return self._model._router.law(self._subject, self._k, method=method, floats=floats)
 
     def expr(self, quantity: str = "pdf") -> Any:
         """The "pdf", "cdf" or "sf" as a SymPy expression in dcw_exact.x, for small complex models."""
@@ -105,20 +91,21 @@ class Limit(Derived):
 class BandLimit(Limit):
     """p, n -> infinity at a fixed ratio. The continuous part lives on one or more bands."""
 
-    def _only_law(self) -> Law:
-        from ..asymptotic.correlated import CorrelatedLimit
-        from ..asymptotic.marchenko_pastur import MarchenkoPastur
+    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw:
+        return self._router.law("limit", method=method)
 
+    @cached_property
+    def _router(self) -> routes.Router:
         pair = self._model._pair
         if self._kind == "marchenko-pastur":
             pair = SpectrumPair(_flattened(pair.lam), _flattened(pair.gamma))
-        return MarchenkoPastur(pair) if pair.lam.is_flat and pair.gamma.is_flat else CorrelatedLimit(pair)
+        return routes.Router(pair, self._model.beta)
 
     def edges(self, digits: int | None = None) -> list[Any]:
         """Where each band begins and ends, ascending."""
         from ..asymptotic.bands import BandLaw
 
-        request, law = Request(digits), self._law()
+        request, law = Request(digits), self._router.built("limit")
         assert isinstance(law, BandLaw)
         return [request.deliver(partial(law.edge, index)) for index in range(2 * len(law.levels) - 2)]
 
@@ -130,9 +117,9 @@ class BandLimit(Limit):
 class LargeN(Limit):
     """The paper's n -> infinity form: the exact law of the model with Γ replaced by its mean."""
 
-    def _only_law(self) -> Law:
+    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw:
         pair = self._model._pair
-        return self._model._with(pair.lam, _flattened(pair.gamma))._law()
+        return self._model._with(pair.lam, _flattened(pair.gamma))._law(method, floats)
 
     def generating(self, x0: Any, x1: Any, digits: int | None = None, executor: Workers = None) -> Any:
         """The limit of Z: the product of (x1 - Λ_i tr D) / (x0 - Λ_i tr D)."""

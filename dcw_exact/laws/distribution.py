@@ -15,6 +15,7 @@ from ..errors import InputError, shown
 from ..results import Request
 from ..runtime.parallel import Workers, map_items
 from .broadcasting import Broadcasting
+from .choice import ChosenLaw
 from .law import Law, Quantity
 from .quantile import quantile
 
@@ -36,7 +37,7 @@ class Distribution(Broadcasting, ABC):
 
     def __init__(self) -> None:
         super().__init__()
-        self._laws: dict[str | None, Law] = {}
+        self._laws: dict[tuple[str | None, bool], ChosenLaw] = {}
 
     @property
     @abstractmethod
@@ -48,14 +49,14 @@ class Distribution(Broadcasting, ABC):
         """The same law for another model."""
 
     @abstractmethod
-    def _build_law(self, method: str | None) -> Law: ...
+    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw: ...
 
-    def _law(self, method: str | None = None) -> Law:
+    def _law(self, method: str | None = None, floats: bool = False) -> ChosenLaw:
         if not isinstance(method, str | None):
             raise InputError(f"method = {shown(method)} must be the name of a route")
-        if method not in self._laws:
-            self._laws.setdefault(method, self._build_law(method))
-        return self._laws[method]
+        if (method, floats) not in self._laws:
+            self._laws.setdefault((method, floats), self._build_law(method, floats))
+        return self._laws[method, floats]
 
     @property
     def atom(self) -> Fraction:
@@ -104,13 +105,13 @@ class Distribution(Broadcasting, ABC):
     def _evaluate(
         self, rule: "_Rule", argument: dict[str, Any], digits: int | None, method: str | None, executor: Workers
     ) -> Any:
-        self._law(method)
+        self._law(method, digits is None)
         return self._over(partial(self._at, rule, method), argument, digits, executor)
 
     def _at(self, rule: "_Rule", method: str | None, request: Request, at: Point) -> Any:
         if isinstance(at, float) and math.isnan(at):
             return request.convert(at)
-        law = self._law(method)
+        law = self._law(method, request.digits is None)
         return request.deliver(partial(rule, law, at), law.proved)
 
 

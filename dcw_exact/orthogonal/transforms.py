@@ -8,6 +8,7 @@ from flint import acb, arb, ctx, fmpq
 
 from ..arith.exact import ComplexRational, ln
 from ..arith.precision import Goal, refine
+from ..laws.law import Transforms
 from ..spectra.pair import SpectrumPair
 from .convolution.integral import Convolution
 from .convolution.ladder import Read
@@ -35,9 +36,7 @@ class _Argument:
         return self.integrate(self.convolution.defect, "resolvent", 0, 1)[0]
 
 
-class RealTransforms:
-    proved = False
-
+class RealTransforms(Transforms):
     def __init__(self, law: GeneralLaw) -> None:
         self._law, self._p, self._m = law, law.pair.p, law.pair.m
 
@@ -81,10 +80,8 @@ class RealTransforms:
         return self._estimate(ComplexRational(-x0.real, -x0.imag), formula, goal)
 
 
-class ScalarTransforms:
+class ScalarTransforms(Transforms):
     """A single chi-square, in closed form."""
-
-    proved = True
 
     def __init__(self, pair: SpectrumPair) -> None:
         self._pair = pair

@@ -7,12 +7,11 @@ from flint import arb, fmpq
 
 from ..arith.exact import ComplexRational
 from ..arith.precision import Goal
+from ..laws.law import Transforms
 from .kernel import Kernel, psi_jet
 
 
-class ComplexTransforms:
-    proved = True
-
+class ComplexTransforms(Transforms):
     def __init__(self, kernel: Kernel) -> None:
         self._kernel, self._p = kernel, kernel.pair.p
 

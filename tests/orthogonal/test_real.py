@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from flint import arb, fmpq
 from scipy import stats
-from support import assert_close, assert_rows, evenly_spaced, geometric, model, paper, reference_models
+from support import assert_close, assert_rows, convolution, evenly_spaced, geometric, model, paper, reference_models
 
 from dcw_exact import AccuracyError, Wishart
 from dcw_exact.arith.precision import Goal, working_precision
@@ -99,7 +99,7 @@ def test_results_do_not_depend_on_earlier_calls():
 
 
 def test_the_estimate_covers_the_error_where_the_coarse_resolution_is_right_by_luck():
-    law = model("2.976 40.05 14.6 1.543", "7.349 9.08", 1)._law()
+    law = convolution(model("2.976 40.05 14.6 1.543", "7.349 9.08", 1))
     ball = law.ball("below", fmpq(947), Goal(41))
     # From the tables on the other side, at 22 digits, less the atom.
     with working_precision(100):
@@ -108,15 +108,15 @@ def test_the_estimate_covers_the_error_where_the_coarse_resolution_is_right_by_l
 
 def test_the_hard_edge_of_a_long_uneven_spectrum():
     w = Wishart([1], [1] * 48 + [10] * 16, beta=1)
-    ball = w._law("convolution").convolved("pdf", fmpq(1, 100), Goal(39))
+    ball = convolution(w).convolved("pdf", fmpq(1, 100), Goal(39))
     assert_close(ball.mid().str(20, radius=False), w.pdf("0.01", digits=20, method="chi-square"), 11)
 
 
 def test_the_first_plan_suffices_at_such_an_edge():
     """At 32 x 64 a second one would be out of reach."""
     w = Wishart([1, 1], [1] * 36 + [10] * 12, beta=1)
-    w._law().convolved("pdf", fmpq(1, 100), Goal(39))
-    assert w._law().ladder._convolution.cache_info().misses == 2
+    convolution(w).convolved("pdf", fmpq(1, 100), Goal(39))
+    assert convolution(w).ladder._convolution.cache_info().misses == 2
 
 
 def test_tables_that_do_not_fit_together_are_taken_in_passes(monkeypatch):
@@ -135,13 +135,13 @@ def test_transforms_at_small_z_leave_out_the_part_of_the_edge_without_weight():
     assert_close(w.capacity("1e30"), log_det, 12)
     ratio = 1 + Fraction(2 * 60, 6 * (n - 3)) + Fraction(60**2, 36 * (n - 2) * (n - 3))
     assert_close(w.generating("-1e-20", -60), ratio, 12)
-    assert w._law("convolution").windows.for_transform(-70, 41).log_low > -5
+    assert convolution(w).windows.for_transform(-70, 41).log_low > -5
 
 
 @pytest.mark.parametrize(("p", "n"), [(20, 40), (32, 64), (3, 200)])
 @pytest.mark.parametrize("conditions", [(10, 1e6), (1e6, 10)])
 def test_twenty_digits_are_within_the_limits_for_the_largest_models(p, n, conditions):
-    law = Wishart(geometric(p, conditions[0]), geometric(n, conditions[1]), beta=1)._law()
+    law = convolution(Wishart(geometric(p, conditions[0]), geometric(n, conditions[1]), beta=1))
     places = np.linspace(law.windows.log_edge, math.log(math.exp(law.windows.log_top) + 250), 30)
     for window in {law.windows.for_transform(-100, 69), *map(law.windows.around, places)}:
         assert law.ladder._plan(window, 6).affordable

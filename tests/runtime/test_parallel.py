@@ -12,7 +12,8 @@ import pytest
 from distributed import Client, LocalCluster
 from support import evenly_spaced, model, paper
 
-from dcw_exact import InputError, Wishart, routes, sweep
+from dcw_exact import InputError, Wishart, sweep
+from dcw_exact.unitary import density
 
 
 @pytest.mark.parametrize("beta", [1, 2])
@@ -55,8 +56,8 @@ def test_processes_give_the_serial_results():
 
 
 def test_a_worker_builds_a_models_tables_once(monkeypatch):
-    built, original = [], routes.ResidueLaw
-    monkeypatch.setattr(routes, "_complex_law", lambda pair, method: built.append(pair) or original(pair))
+    built, original = [], density.ResidueLaw
+    monkeypatch.setattr(density, "ResidueLaw", lambda pair: built.append(pair) or original(pair))
     w = Wishart([1, 17], [1, 19], beta=2)
     with ThreadPoolExecutor(1) as pool:
         w.pdf(range(1, 100), executor=pool), w.largest.cdf(range(1, 100), digits=20, executor=pool)

@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 from flint import fmpq
-from support import assert_close, evenly_spaced, geometric, model
+from support import assert_close, convolution, evenly_spaced, geometric, model
 
 from dcw_exact import AccuracyError, Wishart
 from dcw_exact.arith.precision import Goal, working_precision
@@ -29,7 +29,11 @@ def test_flat_spectra(p, n):
 @pytest.mark.parametrize(("p", "n"), [(3, 3), (3, 4), (4, 10), (4, 11)])
 def test_the_series_holds_far_into_the_bulk(p, n):
     w = Wishart([1] * p, [1] * n, beta=1)
-    assert_agree(EdgeLaw(w._pair).ball("pdf", fmpq(12), Goal(60)), w._law().ball("pdf", fmpq(12), Goal(70)), 60)
+    assert_agree(
+        EdgeLaw(w._pair).ball("pdf", fmpq(12), Goal(60)),
+        convolution(w).ball("pdf", fmpq(12), Goal(70)),
+        60,
+    )
 
 
 @pytest.mark.parametrize("gamma", ["1 1e9", "1 300 1e5", "1 1 700 900 1e30", " ".join(["1"] + ["100"] * 63)])
@@ -49,7 +53,7 @@ def test_twofold_spectra():
     [("1 3", "1 2"), ("1 2 7", "1 5 5"), ("1 2 4", "1 2 3 9"), ("1 2 3 3 5", "1 2 4"), ("0 1 20", "1 2 3 8 9")],
 )
 def test_the_convolution(sides):
-    law = model(*sides, 1)._law()
+    law = convolution(model(*sides, 1))
     for quantity in ("pdf", "below"):
         x = fmpq(3, 4)
         assert_agree(EdgeLaw(law.pair).ball(quantity, x, Goal(60)), law.convolved(quantity, x, Goal(41)), 41)
@@ -76,7 +80,11 @@ def test_huge_eigenvalues_each_take_a_dimension_from_a_flat_side(flat, rest, hug
 
 def test_a_matrix_with_irrational_eigenvalues():
     w = Wishart.from_matrices([[2, 1], [1, 1]], [[2, 1, 0], [1, 2, 1], [0, 1, 2]], beta=1)
-    assert_agree(w._law().ball("pdf", fmpq(1, 100), Goal(60)), w._law().convolved("pdf", fmpq(1, 100), Goal(41)), 41)
+    assert_agree(
+        convolution(w).ball("pdf", fmpq(1, 100), Goal(60)),
+        convolution(w).convolved("pdf", fmpq(1, 100), Goal(41)),
+        41,
+    )
 
 
 def test_the_density_at_zero_is_the_limit():
@@ -86,7 +94,7 @@ def test_the_density_at_zero_is_the_limit():
 
 def test_a_curve_has_no_step_where_the_routes_meet():
     w = model("1 1000", "1 800 900 1000", 1)
-    law = w._law()
+    law = convolution(w)
     joint = float(np.exp(law.windows.log_edge + law.pair.log_largest))
     below, above = w.pdf([joint * (1 - 1e-13), joint * (1 + 1e-13)])
     assert below == pytest.approx(above, rel=2e-12, abs=0)
