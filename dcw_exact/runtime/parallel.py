@@ -1,18 +1,22 @@
 """Bulk work on any concurrent.futures executor, or in this process. The results are the same either way."""
 
 import io
+import os
 import pickle
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from ..errors import InputError, shown
-from .progress import tracked
+from .progress import on_behalf, tracked
 
 T = TypeVar("T")
 # A concurrent.futures executor, a Dask client, or None for this process.
 Workers = Any
 _TASKS = 32
+# The jobs that this process knows to be given up. An executor cannot cancel a task that it has handed out.
+_abandoned: deque[bytes] = deque(maxlen=64)
 
 
 class KeptByWorkers:
@@ -43,9 +47,19 @@ def _task(function: Callable[[Any], Any], items: Sequence[Any]) -> bytes:
     return buffer.getvalue()
 
 
-def _run_task(task: bytes) -> list[Any]:
-    function, items = _Unpickler(io.BytesIO(task)).load()
-    return [function(item) for item in items]
+def _run_task(job: bytes, task: bytes) -> list[Any]:
+    try:
+        with on_behalf(lambda: job in _abandoned):
+            function, items = _Unpickler(io.BytesIO(task)).load()
+            return [function(item) for item in tracked(items, len(items), "")]
+    except KeyboardInterrupt:
+        _abandon(job)
+        raise
+
+
+def _abandon(job: bytes) -> None:
+    if job not in _abandoned:
+        _abandoned.append(job)
 
 
 def map_items(function: Callable[[Any], T], items: Sequence[Any], executor: Workers, label: str) -> Iterator[T]:
@@ -57,16 +71,18 @@ def map_items(function: Callable[[Any], T], items: Sequence[Any], executor: Work
         executor = executor.get_executor(pure=False)
     if not callable(getattr(executor, "submit", None)):
         raise InputError(f"executor = {shown(executor)} is not a concurrent.futures executor")
-    size = max(1, -(-len(items) // _TASKS))
-    futures = [executor.submit(_run_task, _task(function, items[i : i + size])) for i in range(0, len(items), size)]
+    job, size, futures = os.urandom(16), max(1, -(-len(items) // _TASKS)), []
     try:
-        for future in tracked(futures, len(futures), label):
+        for start in range(0, len(items), size):
+            futures.append(executor.submit(_run_task, job, _task(function, items[start : start + size])))
+        for future in tracked(futures, len(futures), f"{label}, part", in_waves=True):
             yield from future.result()
     finally:
+        _abandon(job)
         for future in futures:
             future.cancel()
 
 
 def sweep(function: Callable[[Any], T], models: Iterable[Any], executor: Workers = None) -> list[T]:
-    """[function(model) for model in models], spread over the executor's workers, with progress on a terminal."""
+    """[function(model) for model in models], spread over the executor's workers, with progress."""
     return list(map_items(function, list(models), executor, "models"))
