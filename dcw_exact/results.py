@@ -3,46 +3,80 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
+from numbers import Number, Rational
 from typing import Any
 
 import mpmath
 from flint import acb, arb
-from mpmath.libmp import MPZ, finf, fnan, fninf, from_man_exp, fzero, round_nearest, to_str
+from mpmath.libmp import MPZ, finf, fnan, fninf, from_int, from_man_exp, fzero, mpf_eq, mpf_mul, round_nearest, to_str
 
 from .arith.exact import integer
+from .arith.formats import format_complex, format_real
 from .arith.precision import Goal
 
 MAX_DIGITS = 100_000
 _STORED_GUARD_BITS = 16
+# Beyond this binary exponent mpmath is slow to print, and in the end fails.
+_MPMATH_PRINTS_EXPONENTS = 10**18
 
 
 class Real(mpmath.mpf):
-    """An mpf that prints the digits it was asked for, whatever mp.dps is. `proved` tells a proof from an estimate."""
+    """An mpf that prints the digits it was asked for, whatever mp.dps is. `proved` tells a proof from an estimate.
+
+    Arithmetic gives plain mpmath numbers, at mpmath's precision.
+    """
 
     __slots__ = ("digits", "proved")
     digits: int
     proved: bool
 
+    def __new__(cls, *value: Any, **options: Any) -> Any:
+        return mpmath.mpf(*value, **options)
+
     def __str__(self) -> str:
-        return str(to_str(self._mpf_, getattr(self, "digits", mpmath.mp.dps), strip_zeros=False))
+        if abs(self._mpf_[2]) < _MPMATH_PRINTS_EXPONENTS:
+            return str(to_str(self._mpf_, self.digits, strip_zeros=False))
+        return format_real(self._mpf_, self.digits, "e")
 
     def __repr__(self) -> str:
         return f"mpf('{self}')"
 
     def __format__(self, spec: str) -> str:
-        return format(Decimal(str(self)), spec) if spec else str(self)
+        return format_real(self._mpf_, self.digits, spec) if spec else str(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _real, (tuple(map(int, self._mpf_)), self.digits, self.proved)
 
+    # mpmath itself takes a Fraction or a Decimal on one side only, and rounds it before comparing.
+    @classmethod
+    def mpf_convert_lhs(cls, other: Any) -> Any:
+        return mpmath.convert(other) if isinstance(other, Number) else super().mpf_convert_lhs(other)
+
+    def _cmp(self, other: Any, relation: Callable[[Any, Any], Any]) -> Any:
+        if isinstance(other, Rational) or (isinstance(other, Decimal) and other.is_finite()):
+            ratio = Fraction(other)
+            return relation(mpf_mul(self._mpf_, from_int(int(ratio.denominator))), from_int(int(ratio.numerator)))
+        return super()._cmp(other, relation)
+
+    def __eq__(self, other: Any) -> Any:
+        return self._cmp(other, mpf_eq) if isinstance(other, Rational | Decimal) else super().__eq__(other)
+
+    __hash__ = mpmath.mpf.__hash__
+
 
 class Complex(mpmath.mpc):
-    """The mpc counterpart of Real."""
+    """The mpc counterpart of Real. Each part has the digits, however small it is beside the other."""
 
-    __slots__ = ("digits", "proved")
     digits: int
     proved: bool
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # mpmath builds `mpf + z` in the class of z, by setting this. Such a number has no digits of its own.
+        super().__setattr__(name, value)
+        if name == "_mpc_":
+            super().__setattr__("__class__", mpmath.mpc)
 
     @property
     def real(self) -> Real:
@@ -58,6 +92,9 @@ class Complex(mpmath.mpc):
     def __repr__(self) -> str:
         return f"mpc(real='{self.real}', imag='{self.imag}')"
 
+    def __format__(self, spec: str) -> str:
+        return format_complex(self._mpc_, self.digits, spec) if spec else str(self)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _complex, (tuple(tuple(map(int, part)) for part in self._mpc_), self.digits, self.proved)
 
@@ -71,7 +108,8 @@ def _real(parts: tuple[Any, ...], digits: int, proved: bool = False) -> Real:
 
 def _complex(parts: tuple[Any, ...], digits: int, proved: bool = False) -> Complex:
     number = object.__new__(Complex)
-    number._mpc_, number.digits, number.proved = parts, digits, proved
+    object.__setattr__(number, "_mpc_", parts)
+    number.digits, number.proved = digits, proved
     return number
 
 

@@ -50,14 +50,25 @@ class working_precision:
         self._held.release()
 
 
+def parts(ball: Any) -> tuple[arb, ...]:
+    return (ball.real, ball.imag) if isinstance(ball, acb) else (ball,)
+
+
 class Goal(NamedTuple):
-    """A relative accuracy of 2^-bits. If the result will be a float, a value below float range also meets it."""
+    """A relative accuracy of 2^-bits in each part. For a float result, a part below float range also meets it."""
 
     bits: int
     may_underflow: bool = False
 
     def met_by(self, ball: Any) -> bool:
-        return bool(ball.rel_accuracy_bits() >= self.bits or (self.may_underflow and abs(ball) < _UNDERFLOW))
+        return self.reached_by(ball) >= self.bits
+
+    def reached_by(self, ball: Any) -> int:
+        """The right bits of the worse part."""
+        if isinstance(ball, acb):
+            return min(self.reached_by(ball.real), self.reached_by(ball.imag))
+        accuracy: int = ball.rel_accuracy_bits()
+        return self.bits if accuracy < self.bits and self.may_underflow and abs(ball) < _UNDERFLOW else accuracy
 
     @property
     def digits(self) -> int:
@@ -74,13 +85,14 @@ def refine(formula: Callable[[], Any], goal: Goal, lost: int = 0, max_lost: int 
                 ball = formula()
             except ZeroDivisionError:  # a matrix that is singular to this precision
                 ball = arb("nan")
-            accuracy = ball.rel_accuracy_bits()
-            if accuracy >= goal.bits or goal.met_by(ball):
+            accuracy = goal.reached_by(ball)
+            if accuracy >= goal.bits:
                 return ball, min(max(bits - accuracy, 0), bits)
         if lost >= max_lost:
             raise AccuracyError(
                 f"more than {int(max_lost * math.log10(2))} digits cancel here, the limit for a model of this size; "
-                "the value is zero or extremely small. Try a less extreme argument, or ask for a float"
+                "the value, or a part of it, is zero or extremely small. "
+                "Try a less extreme argument, or ask for a float"
             )
         lost = min(max(bits - accuracy if accuracy > 1 else 2 * bits - goal.bits, lost + 32), max_lost)
 
