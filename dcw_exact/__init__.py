@@ -1,15 +1,15 @@
 """Eigenvalue laws of the doubly correlated Wishart model, to any number of digits."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from .errors import AccuracyError, InputError, InputWarning
-from .model import Wishart
-from .runtime.parallel import sweep
 
+TYPE_CHECKING = False  # as in `typing`, which is slow to import
 if TYPE_CHECKING:
     from .checking.harness import assert_matches, check
+    from .model import Wishart
     from .plotting import plot
+    from .runtime.parallel import sweep
     from .spectra.families import constant_correlation, exponential_correlation
     from .spectra.variables import x
     from .symbolic.general import general_expr
@@ -30,22 +30,24 @@ __all__ = [
     "x",
 ]
 
-# Loaded on first use, so that numeric work does not pay for SymPy.
+# Loaded on first use: numeric work does not pay for SymPy, and the command catches Ctrl-C from its start.
 _LAZY = {
+    "Wishart": ".model",
     "assert_matches": ".checking.harness",
     "check": ".checking.harness",
     "constant_correlation": ".spectra.families",
     "exponential_correlation": ".spectra.families",
     "general_expr": ".symbolic.general",
     "plot": ".plotting",
+    "sweep": ".runtime.parallel",
     "x": ".spectra.variables",
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name], __name__), name)
+    return globals().setdefault(name, getattr(import_module(_LAZY[name], __name__), name))
 
 
 def __dir__() -> list[str]:

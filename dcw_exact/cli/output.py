@@ -1,9 +1,7 @@
 """Results on standard output or in a file."""
 
-import os
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any
@@ -17,17 +15,11 @@ from .options import Options
 @contextmanager
 def destination(path: str | None) -> Iterator[IO[bytes]]:
     """Entered before the work, so that a path that cannot be written fails at once."""
-    if path not in (None, "-"):
-        from .files.writing import replacing
+    from .files.writing import opened
 
-        with replacing(str(path)) as file:
-            yield file
-        return
-    try:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:  # the reader has what it wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    # The reader of a closed pipe has what it wanted.
+    with suppress(BrokenPipeError), opened("-" if path is None else path) as file:
+        yield file
 
 
 def wants_json(options: Options) -> bool:

@@ -1,5 +1,6 @@
 """The executor that --jobs or --scheduler asks for."""
 
+import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 from ..errors import InputError, shown
 from ..runtime.parallel import Workers
 from .options import Options
+from .stopping import before_stopping
 
 
 @contextmanager
@@ -20,18 +22,38 @@ def workers(options: Options) -> Iterator[Workers]:
             yield client
     elif jobs and jobs > 1:
         from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import active_children
 
-        # Ctrl-C is handled here, once.
-        with ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)) as pool:
+        with before_stopping(_end_workers), ProcessPoolExecutor(jobs, initializer=_follow_the_command) as pool:
             try:
                 yield pool
-            except KeyboardInterrupt:
-                for process in active_children():
-                    process.terminate()
+            except BaseException:  # the pool would wait for work that nobody needs
+                _end_workers()
                 raise
     else:
         yield None
+
+
+def _end_workers() -> None:
+    from multiprocessing import active_children
+
+    for process in (children := active_children()):
+        process.kill()
+    for process in children:
+        process.join()
+
+
+def _follow_the_command() -> None:
+    """A worker leaves Ctrl-C to the command, and ends with it even if it is killed."""
+    from multiprocessing import parent_process
+    from threading import Thread
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=watch, daemon=True).start()
 
 
 def _dask_client(address: str) -> Any:

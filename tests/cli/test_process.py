@@ -1,0 +1,125 @@
+"""The command as a process: its streams, its output files and its signals."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+PROCESS = [sys.executable, "-m", "dcw_exact"]
+MODEL = "--lam 1 --gamma 1,2 --beta 2"
+MEAN, RESULT = f"moment {MODEL} --k 1", "k,moment\n1,3\n"
+ENDLESS = f"pdf {MODEL} --x 1:2:20001 --digits 50000 -o out.csv"
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def shell(line):
+        done = subprocess.run(f"{shlex.join(PROCESS)} {line}", shell=True, capture_output=True, text=True, timeout=120)
+        return done.returncode, done.stdout, done.stderr
+
+    return shell
+
+
+@linux
+@pytest.mark.parametrize("output", ["/dev/stdout >>", "/dev/stderr 2>>", "/proc/self/fd/7 7>>", "link 3>>"])
+def test_an_open_stream_is_continued(shell, output):
+    Path("log").write_text("before\n")
+    os.symlink("/dev/fd/3", "link")
+    assert shell(f"{MEAN} -o {output} log")[0] == 0
+    assert Path("log").read_text() == f"before\n{RESULT}"
+
+
+@pytest.mark.parametrize(
+    "path", ["new/", "new/.", ".", "", "file/", "/dev/fd/987", "x" * 300], ids=lambda path: path[:12]
+)
+def test_what_cannot_be_a_file_is_refused(run, path):
+    Path("file").write_text("old")
+    status, _, message = run([*MEAN.split(), "-o", path])
+    assert status == 2 and "cannot be written" in message
+    assert os.listdir() == ["file"] and Path("file").read_text() == "old"
+
+
+def test_a_file_keeps_its_mode_and_its_links(run):
+    Path("file").write_text("old")
+    os.chmod("file", 0o640)
+    os.symlink("file", "link")
+    assert run(f"{MEAN} -o link")[0] == 0
+    assert (Path("file").read_text(), os.stat("file").st_mode & 0o777) == (RESULT, 0o640)
+    assert sorted(os.listdir()) == ["file", "link"] and os.path.islink("link")
+
+
+@linux
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        (f"{MEAN} >&-", (2, "", "dcw-exact: standard output: cannot be written: it is closed\n")),
+        (f"{MEAN} >/dev/full", (2, "", "dcw-exact: standard output: cannot be written: No space left on device\n")),
+        (f"{MEAN} -o out >&- 2>&- <&- && cat out", (0, RESULT, "")),
+        ("moment --wrong 2>&-", (2, "", "")),
+        ("moment 2>/dev/full", (2, "", "")),
+    ],
+)
+def test_closed_and_full_streams(shell, line, expected):
+    assert shell(line) == expected
+
+
+def test_nothing_slow_is_imported_before_signals_are_caught():
+    code = "import sys, dcw_exact.cli; print({'click', 'flint', 'mpmath', 'numpy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def living(group):
+    members = []
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, _, its_group = path.read_text().rpartition(")")[2].split()[:3]
+            members += [path] * (int(its_group) == group and state != "Z")
+    return len(members)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@linux
+@pytest.mark.parametrize(
+    ("jobs", "send", "number", "status", "message"),
+    [
+        (1, os.killpg, signal.SIGINT, 130, b"dcw-exact: interrupted\n"),
+        (2, os.killpg, signal.SIGINT, 130, b"dcw-exact: interrupted\n"),
+        (2, os.kill, signal.SIGTERM, 143, b"dcw-exact: terminated\n"),
+        (2, os.killpg, signal.SIGHUP, 129, b"dcw-exact: hung up\n"),
+        (2, os.kill, signal.SIGKILL, -9, b""),
+    ],
+)
+def test_a_signal_leaves_nothing_behind(tmp_path, jobs, send, number, status, message):
+    """One job is stopped while it imports NumPy, and two once their workers run."""
+    process = subprocess.Popen(
+        PROCESS + f"{ENDLESS} --jobs {jobs}".split(),
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: [signal.signal(caught, signal.SIG_DFL) for caught in (signal.SIGINT, signal.SIGHUP)],
+    )
+    try:
+        maps = Path(f"/proc/{process.pid}/maps")
+        wait_until(lambda: living(process.pid) > jobs if jobs > 1 else "_multiarray" in maps.read_text())
+        send(process.pid, number)
+        assert (process.communicate(timeout=120)[1], process.returncode) == (message, status)
+        wait_until(lambda: not living(process.pid))
+        assert not os.listdir(tmp_path)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
