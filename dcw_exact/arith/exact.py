@@ -16,7 +16,7 @@ MAX_EXPONENT = 10_000
 MAX_NUMBER_LENGTH = 250_000
 _MAX_BINARY_EXPONENT = math.ceil(MAX_EXPONENT * math.log2(10)) + 4
 
-_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:(?:[eEdD]|\*\^)([+-]?\d+))?", re.ASCII)
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?!\d)\.?(\d*)(?:(?:[eEdD]|\*\^)([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?)(\d+)\s*/\s*(\d+)", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)", re.IGNORECASE)
 _IMAGINARY_UNIT = re.compile(r"\*?(?:im|[ijIJ])$")
@@ -130,7 +130,7 @@ def rational(value: Any, name: str) -> fmpq:
 
 def split_complex(text: str) -> tuple[str, str]:
     """The texts of the two parts of 1+2i, (1+2j), 1 - I or 3."""
-    plain = re.sub(r"\s*([+*-])\s*|\s+(?=[ijIJ])", r"\1", text.strip().replace("−", "-")).replace("+-", "-")
+    plain = re.sub(r" ?([+*-]) ?| (?=[ijIJ])", r"\1", " ".join(text.split()).replace("−", "-")).replace("+-", "-")
     # Around a real number, parentheses could be an accountant's minus sign.
     if plain.startswith("(") and plain.endswith(")") and _IMAGINARY_UNIT.search(plain[:-1]):
         plain = plain[1:-1]
