@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .model import Wishart
     from .plotting import plot
     from .runtime.parallel import sweep
-    from .spectra.families import constant_correlation, exponential_correlation
+    from .spectra.families import constant_correlation, exponential_correlation, jakes_correlation
     from .spectra.variables import x
     from .symbolic.general import general_expr
 
@@ -25,6 +25,7 @@ __all__ = [
     "constant_correlation",
     "exponential_correlation",
     "general_expr",
+    "jakes_correlation",
     "plot",
     "sweep",
     "x",
@@ -38,6 +39,7 @@ _LAZY = {
     "constant_correlation": ".spectra.families",
     "exponential_correlation": ".spectra.families",
     "general_expr": ".symbolic.general",
+    "jakes_correlation": ".spectra.families",
     "plot": ".plotting",
     "sweep": ".runtime.parallel",
     "x": ".spectra.variables",

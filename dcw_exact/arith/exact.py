@@ -145,7 +145,7 @@ def complex_parts(value: Any) -> tuple[Any, Any]:
     if isinstance(value, str):
         return split_complex(value)
     if hasattr(value, "as_real_imag"):
-        return value.as_real_imag() if getattr(value, "is_number", False) else (value, 0)
+        return value.as_real_imag() if getattr(value, "is_number", False) and not value.is_real else (value, 0)
     if isinstance(value, complex | np.complexfloating | ComplexRational) or hasattr(value, "_mpc_"):
         return value.real, value.imag
     return value, 0

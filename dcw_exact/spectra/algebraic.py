@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from functools import cmp_to_key
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
-from ..arith.exact import to_text
+from ..arith.exact import to_fraction, to_text
 from ..arith.precision import working_precision
 from ..arith.roots import Root, positive_roots
 from .spectrum import RationalSpectrum, Spectrum
@@ -37,36 +37,61 @@ def positive_eigenvalues(charpoly: fmpq_poly, estimates: Iterable[float]) -> lis
     return sorted(found, key=cmp_to_key(_compare))
 
 
-class AlgebraicSpectrum(Spectrum):
-    """`scale` times the roots of `charpoly`, none of which is negative."""
+def largest_groups(groups: list[tuple[Eigenvalue, int]], rank: int) -> list[tuple[Eigenvalue, int]]:
+    """The groups of the `rank` largest eigenvalues."""
+    kept = []
+    for value, count in reversed(groups):
+        if rank > 0:
+            kept.append((value, min(count, rank)))
+        rank -= count
+    return kept[::-1]
 
-    def __init__(self, charpoly: fmpq_poly, groups: list[tuple[Eigenvalue, int]], scale: fmpq) -> None:
-        self.charpoly, self.groups, self.scale = charpoly, groups, scale
-        self.size = charpoly.degree()
+
+def nonzero_roots(charpoly: fmpq_poly) -> int:
+    return int(charpoly.degree()) - next(power for power, coefficient in enumerate(charpoly.coeffs()) if coefficient)
+
+
+class AlgebraicSpectrum(Spectrum):
+    """`scale` times the largest roots of `charpoly`, which `groups` lists, and zeros up to `size`."""
+
+    def __init__(self, charpoly: fmpq_poly, groups: list[tuple[Eigenvalue, int]], scale: fmpq, size: int) -> None:
+        self.charpoly, self.groups, self.scale, self.size = charpoly, groups, scale, size
         self.multiplicities = tuple(count for _, count in groups)
+        self.has_rational_moments = nonzero_roots(charpoly) == self.rank
 
     def balls(self) -> list[arb]:
         return [enclose(value, ctx.prec) * self.scale for value, _ in self.groups]
 
-    def elementary(self, top: int) -> list[fmpq]:
-        known = [self.charpoly[self.size - l] * (-self.scale) ** l for l in range(min(top, self.size) + 1)]
-        return known + [fmpq(0)] * (top - self.size)
+    def elementary(self, top: int) -> list[Any]:
+        if not self.has_rational_moments:
+            return self.rounded_elementary(top)
+        degree = self.charpoly.degree()
+        known = [self.charpoly[degree - l] * (-self.scale) ** l for l in range(min(top, degree) + 1)]
+        return known + [fmpq(0)] * (top - degree)
 
     def scaled(self, factor: fmpq) -> "AlgebraicSpectrum":
-        return AlgebraicSpectrum(self.charpoly, self.groups, self.scale * factor)
+        return AlgebraicSpectrum(self.charpoly, self.groups, self.scale * factor, self.size)
 
     def without_zeros(self) -> "AlgebraicSpectrum":
-        return AlgebraicSpectrum(self.charpoly.right_shift(self.size - self.rank), self.groups, self.scale)
+        return AlgebraicSpectrum(self.charpoly, self.groups, self.scale, self.rank)
+
+    def algebraic(self) -> "AlgebraicSpectrum":
+        return self
 
     def labels(self) -> list[str]:
-        with working_precision(128):
-            return [
-                ball.str(20, radius=False) if isinstance(value, Root) else to_text(value * self.scale)
-                for (value, _), ball in zip(self.groups, self.balls())
-            ]
+        return [
+            label if isinstance(value, Root) else to_text(value * self.scale)
+            for (value, _), label in zip(self.groups, super().labels())
+        ]
+
+    def distinct_values(self) -> list[Any]:
+        return [
+            rounded if isinstance(value, Root) else to_fraction(value * self.scale)
+            for (value, _), rounded in zip(self.groups, super().distinct_values())
+        ]
 
 
 def spectrum_of_roots(charpoly: fmpq_poly, groups: list[tuple[Eigenvalue, int]]) -> Spectrum:
     if any(isinstance(value, Root) for value, _ in groups):
-        return AlgebraicSpectrum(charpoly, groups, fmpq(1))
+        return AlgebraicSpectrum(charpoly, groups, fmpq(1), charpoly.degree())
     return RationalSpectrum({fmpq(0): charpoly.degree() - sum(count for _, count in groups), **dict(groups)})

@@ -23,13 +23,19 @@ class SpectrumPair:
 
     @property
     def has_symbols(self) -> bool:
-        return bool(self.lam.symbols or self.gamma.symbols)
+        return not (self.lam.is_numeric and self.gamma.is_numeric)
+
+    @property
+    def has_rational_moments(self) -> bool:
+        return self.lam.has_rational_moments and self.gamma.has_rational_moments
 
     def require_numbers(self) -> None:
         if self.has_symbols:
+            self.lam.require_eigenvalues()
+            self.gamma.require_eigenvalues()
             raise InputError(
                 "this model has symbolic eigenvalues, so it gives formulas only: use expr(). "
-                "For numbers, build it from rationals or with from_matrices"
+                "For numbers, build it with a value for each symbol"
             )
 
     @cached_property

@@ -1,19 +1,24 @@
 """The eigenvalues of one covariance matrix, held exactly and grouped by value."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
-from ..arith.exact import rational, to_text
+from ..arith.exact import rational, to_fraction, to_text
 from ..arith.polynomials import elementary
-from ..arith.precision import log2, working_precision
+from ..arith.precision import log2, midpoint, working_precision
 from ..errors import InputError, shown
 from ..runtime.caching import cached_property
+
+if TYPE_CHECKING:
+    from .algebraic import AlgebraicSpectrum
 
 MAX_SIZE = 100_000
 
@@ -27,6 +32,12 @@ class Spectrum(ABC):
     rationals: tuple[fmpq, ...] | None = None
     # The distinct non-zero values as SymPy expressions, if they were given that way.
     symbols: tuple[Any, ...] = ()
+    # False if the eigenvalues hold free symbols.
+    is_numeric = True
+    # Whether `elementary` gives rationals.
+    has_rational_moments = True
+    # A float of the user's that looks like a typed decimal, such as 5.9.
+    typed_float: Any = None
 
     @cached_property
     def rank(self) -> int:
@@ -46,7 +57,7 @@ class Spectrum(ABC):
 
     @abstractmethod
     def elementary(self, top: int) -> list[Any]:
-        """e_0 .. e_top exactly, as rationals or SymPy expressions."""
+        """e_0 .. e_top: rationals; or else balls at the ambient precision; or expressions, if there are symbols."""
 
     @abstractmethod
     def scaled(self, factor: fmpq) -> "Spectrum": ...
@@ -54,9 +65,42 @@ class Spectrum(ABC):
     @abstractmethod
     def without_zeros(self) -> "Spectrum": ...
 
-    @abstractmethod
     def labels(self) -> list[str]:
         """The distinct positive values as text."""
+        return [ball.str(20, radius=False) for ball in self.rough_balls()]
+
+    def rough_balls(self) -> list[arb]:
+        """The distinct positive values to 70 bits or more, at no great cost."""
+        with working_precision(80):
+            return self.balls()
+
+    def distinct_values(self) -> list[Any]:
+        return [_rounded(ball) for ball in self.rough_balls()]
+
+    def values(self) -> tuple[Any, ...]:
+        """All the eigenvalues, ascending: Fractions, or the SymPy expressions given, or else the nearest floats."""
+        return (Fraction(0),) * (self.size - self.rank) + tuple(self.repeated(self.distinct_values()))
+
+    def exact_elementary(self, top: int) -> list[Any] | None:
+        """e_0 .. e_top as rationals or SymPy expressions, unless only the eigenvalues themselves express them."""
+        return self.elementary(top) if self.has_rational_moments else None
+
+    def flattened(self) -> "Spectrum":
+        """With every eigenvalue replaced by their mean."""
+        if self.has_rational_moments:
+            return RationalSpectrum({self.elementary(1)[1] / self.size: self.size})
+        return _MeanSpectrum(self, self.size)
+
+    def require_eigenvalues(self) -> None:  # noqa: B027
+        """Refuse if only the symmetric functions are known."""
+
+    def algebraic(self) -> "AlgebraicSpectrum":
+        """The same eigenvalues as roots of a polynomial, for formulas."""
+        raise InputError("these eigenvalues have no closed form, so there is no exact formula; use lambdify() or pdf()")
+
+    def rounded_elementary(self, top: int) -> list[fmpq]:
+        with working_precision(256):
+            return [midpoint(ball) for ball in self.elementary_balls(top)]
 
     def elementary_balls(self, top: int) -> list[arb]:
         return elementary(self.repeated(self.balls()), top, arb(1))
@@ -80,13 +124,39 @@ class Spectrum(ABC):
     def logs(self) -> np.ndarray:
         """Natural logarithms of the non-zero eigenvalues, ascending. Unlike floats, they cannot overflow."""
         with working_precision(64):
-            return np.array(self.repeated(log2(ball) for ball in self.balls())) * np.log(2)
+            return np.array(self.repeated(log2(ball) for ball in self.rough_balls())) * np.log(2)
 
     def relative(self) -> np.ndarray:
         """The distinct positive values over the largest, as floats."""
         with working_precision(80):
-            balls = self.balls()
+            balls = self.rough_balls()
             return np.array([float(ball / balls[-1]) for ball in balls])
+
+
+class _MeanSpectrum(Spectrum):
+    """`size` copies of an irrational mean."""
+
+    has_rational_moments = False
+
+    def __init__(self, whole: Spectrum, size: int) -> None:
+        self._whole, self.size, self.multiplicities = whole, size, (size,)
+
+    def balls(self) -> list[arb]:
+        return [self._whole.elementary_balls(1)[1] / self.size]
+
+    def elementary(self, top: int) -> list[arb]:
+        return self.elementary_balls(top)
+
+    def scaled(self, factor: fmpq) -> "_MeanSpectrum":
+        return _MeanSpectrum(self._whole.scaled(factor), self.size)
+
+    def without_zeros(self) -> "_MeanSpectrum":
+        return self
+
+
+def _rounded(ball: arb) -> float | Fraction:
+    """The nearest float, or a Fraction as near where floats do not reach."""
+    return float(ball) if abs(log2(ball)) < sys.float_info.max_exp - 2 else to_fraction(midpoint(ball))
 
 
 class RationalSpectrum(Spectrum):
@@ -126,11 +196,24 @@ class RationalSpectrum(Spectrum):
     def labels(self) -> list[str]:
         return [to_text(value) for value in self.rationals]
 
+    def distinct_values(self) -> list[Fraction]:
+        return [to_fraction(value) for value in self.rationals]
+
+
+def refuse_masked(values: Any, name: str) -> None:
+    """A mask that hides nothing is no mask."""
+    if isinstance(values, np.ndarray) and type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise InputError(
+            f"{name} has masked entries, and a mask has no meaning here; drop or fill them first, "
+            "with compressed() or filled()"
+        )
+
 
 def listed(values: Any, name: str) -> list[Any]:
     """The entries of a list, array, series, or matrix of one row or one column, with their types kept."""
     if isinstance(values, str | bytes | Mapping | set | frozenset):
         raise InputError(f"{name} = {shown(values)} must be a list of eigenvalues, such as ['5.9', '1.1']")
+    refuse_masked(values, name)
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
     if isinstance(values, np.ndarray):
@@ -146,4 +229,6 @@ def listed(values: Any, name: str) -> list[Any]:
         raise InputError(f"{name} is empty; it needs at least one eigenvalue")
     if len(entries) > MAX_SIZE:
         raise InputError(f"{name} has more than {MAX_SIZE} entries, the limit")
+    for entry in entries:
+        refuse_masked(entry, name)
     return entries

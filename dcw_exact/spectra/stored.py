@@ -4,29 +4,44 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from .algebraic import AlgebraicSpectrum, positive_eigenvalues
+from .algebraic import AlgebraicSpectrum, largest_groups, positive_eigenvalues
 from .spectrum import RationalSpectrum, Spectrum
 
 
-def _pair(number: fmpq) -> tuple[int, int]:
+def as_pair(number: fmpq) -> tuple[int, int]:
     return int(number.p), int(number.q)
 
 
 def to_data(spectrum: Spectrum) -> tuple[Any, ...]:
-    if isinstance(spectrum, AlgebraicSpectrum):
-        return "roots", [_pair(c) for c in spectrum.charpoly.coeffs()], _pair(spectrum.scale)
     zeros = spectrum.size - spectrum.rank
-    if spectrum.rationals is None:
+    if spectrum.rationals is not None:
+        return "rationals", [((0, 1), zeros), *zip(map(as_pair, spectrum.rationals), spectrum.multiplicities)]
+    if spectrum.symbols:
         return "symbols", spectrum.repeated(spectrum.symbols) + [0] * zeros
-    return "rationals", [((0, 1), zeros), *zip(map(_pair, spectrum.rationals), spectrum.multiplicities)]
+    if isinstance(spectrum, AlgebraicSpectrum):
+        roots = "roots", [as_pair(c) for c in spectrum.charpoly.coeffs()], as_pair(spectrum.scale)
+        is_plain = spectrum.has_rational_moments and spectrum.size == spectrum.charpoly.degree()
+        return roots if is_plain else (*roots, spectrum.rank, spectrum.size)
+    from .matrices.stored import matrix_data
+
+    return "matrix", matrix_data(spectrum)
 
 
-def from_data(kind: str, entries: list[Any], scale: tuple[int, int] = (1, 1)) -> Spectrum:
+def _of_roots(entries: list[Any], scale: tuple[int, int] = (1, 1), rank: int = 0, size: int = 0) -> Spectrum:
+    charpoly = fmpq_poly([fmpq(*pair) for pair in entries])
+    groups = largest_groups(positive_eigenvalues(charpoly, []), rank or charpoly.degree())
+    return AlgebraicSpectrum(charpoly, groups, fmpq(*scale), size or charpoly.degree())
+
+
+def from_data(kind: str, entries: Any, *details: Any) -> Spectrum:
     if kind == "roots":
-        charpoly = fmpq_poly([fmpq(*pair) for pair in entries])
-        return AlgebraicSpectrum(charpoly, positive_eigenvalues(charpoly, []), fmpq(*scale))
+        return _of_roots(entries, *details)
     if kind == "symbols":
-        from .symbolic import SymbolicSpectrum
+        from .symbolic import spectrum_of_expressions
 
-        return SymbolicSpectrum(entries, "spectrum")
+        return spectrum_of_expressions(entries, "spectrum")
+    if kind == "matrix":
+        from .matrices.stored import matrix_spectrum
+
+        return matrix_spectrum(entries)
     return RationalSpectrum({fmpq(*pair): count for pair, count in entries})

@@ -1,21 +1,26 @@
 """Spectra that hold symbols, and the values of any spectrum as SymPy sees them."""
 
+import math
 from collections import Counter
+from fractions import Fraction
+from functools import cmp_to_key
 from typing import Any
 
 import sympy
 from flint import arb, fmpq
 
 from ..arith.exact import rational
-from ..arith.polynomials import elementary
-from ..arith.roots import Root, count_above
+from ..arith.polynomials import elementary, product
+from ..arith.roots import count_above
 from ..errors import InputError, shown
-from .algebraic import AlgebraicSpectrum
+from .algebraic import AlgebraicSpectrum, Eigenvalue
+from .constants import constant_ball, sign
 from .spectrum import RationalSpectrum, Spectrum
 from .variables import exact, x
 
 
-def _eigenvalue(value: Any, name: str) -> Any:
+def exact_expression(value: Any, name: str) -> Any:
+    """A number or a scalar expression, with each float as its binary value."""
     if not hasattr(value, "free_symbols") or getattr(value, "is_Number", False):
         expression = exact(rational(value, name))
     elif isinstance(value, sympy.Expr) and value.is_scalar:
@@ -24,65 +29,147 @@ def _eigenvalue(value: Any, name: str) -> Any:
         raise InputError(f"{name} = {shown(value)} is neither a number nor a scalar expression")
     if any(str(symbol) == x.name for symbol in expression.free_symbols):
         raise InputError(f"{name} = {shown(value)} uses the symbol x, which is the variable of the density")
-    if expression.is_nonnegative is False:
+    return expression
+
+
+def _eigenvalue(value: Any, name: str) -> Any:
+    expression = exact_expression(value, name)
+    if expression.is_nonnegative is False or (expression.is_number and sign(expression) == -1):
         raise InputError(f"{name} = {shown(value)} is not positive; a covariance has no such eigenvalue")
     return expression
 
 
 class SymbolicSpectrum(Spectrum):
-    """Equal expressions are one repeated eigenvalue. Different ones are taken to differ, and to be positive."""
+    """Eigenvalues that hold symbols. Different expressions are taken to differ, and to be positive."""
 
-    def __init__(self, values: list[Any], name: str) -> None:
-        expressions = [_eigenvalue(value, f"{name}[{i}]") for i, value in enumerate(values)]
-        spelling = {sympy.cancel(value): value for value in expressions}
-        counts = Counter(spelling[key] for value in expressions if (key := sympy.cancel(value)) != 0)
-        if not counts:
-            raise InputError(f"{name} is all zeros; it needs at least one positive eigenvalue")
-        self.size, self.symbols = len(values), tuple(sorted(counts, key=sympy.default_sort_key))
-        self.multiplicities = tuple(counts[value] for value in self.symbols)
+    is_numeric = has_rational_moments = False
+
+    def __init__(self, counts: Any, size: Any) -> None:
+        if isinstance(counts, list):
+            spectrum = spectrum_of_expressions(counts, size)
+            counts, size = dict(zip(Values(spectrum).values, spectrum.multiplicities)), spectrum.size
+        self.size, self.symbols, self.multiplicities = size, tuple(counts), tuple(counts.values())
 
     def balls(self) -> list[arb]:
         raise InputError("symbolic eigenvalues have no numerical value")
 
     def elementary(self, top: int) -> list[Any]:
-        return [sympy.expand(term) for term in elementary(self.repeated(self.symbols), top, sympy.S.One)]
+        return self.elementary_balls(top) if self.is_numeric else self.exact_elementary(top)
+
+    def exact_elementary(self, top: int) -> list[Any]:
+        terms = [sympy.S.One] + [sympy.S.Zero] * top
+        for value, count in zip(self.symbols, self.multiplicities):
+            factor = [math.comb(count, l) * value**l for l in range(min(count, top) + 1)]
+            terms = [sympy.expand(term) for term in product(terms, factor, top + 1)]
+        return terms
 
     def scaled(self, factor: fmpq) -> "SymbolicSpectrum":
-        values = self.repeated(value * exact(factor) for value in self.symbols)
-        return SymbolicSpectrum(values + [0] * (self.size - self.rank), "spectrum")
+        return type(self)(dict(zip((value * exact(factor) for value in self.symbols), self.multiplicities)), self.size)
 
     def without_zeros(self) -> "SymbolicSpectrum":
-        return SymbolicSpectrum(self.repeated(self.symbols), "spectrum")
+        return type(self)(dict(zip(self.symbols, self.multiplicities)), self.rank)
 
-    def substituted(self, numbers: dict[Any, Any]) -> RationalSpectrum:
+    def substituted(self, numbers: dict[Any, Any]) -> Spectrum:
         values = self.repeated(value.xreplace(numbers) for value in self.symbols)
         return RationalSpectrum.of(values + [0] * (self.size - self.rank), "eigenvalue")
 
     def labels(self) -> list[str]:
         return [str(value) for value in self.symbols]
 
+    def distinct_values(self) -> list[Any]:
+        return [Fraction(value.p, value.q) if value.is_Rational else value for value in self.symbols]
+
+
+class ConstantSpectrum(SymbolicSpectrum):
+    """Real constants, such as sqrt(2), that are known to be positive and to ascend."""
+
+    is_numeric = True
+
+    def balls(self) -> list[arb]:
+        return [constant_ball(value) for value in self.symbols]
+
+
+def _compare(one: Any, other: Any) -> int:
+    return sign(one - other) or 0
+
+
+def _ascending(counts: Counter[Any]) -> dict[Any, int] | None:
+    """Positive constants in order, with equal ones joined; None if two can neither be told apart nor shown equal."""
+    ordered: dict[Any, int] = {}
+    last = sympy.S.Zero
+    for value in sorted(counts, key=cmp_to_key(_compare)):
+        if (step := sign(value - last)) is None:
+            return None
+        last = value if step else last
+        ordered[last] = ordered.get(last, 0) + counts[value]
+    ordered.pop(sympy.S.Zero, None)
+    return ordered
+
+
+def spectrum_of_expressions(values: list[Any], name: str) -> Spectrum:
+    """Expressions that cancel to the same thing are one repeated eigenvalue."""
+    first: dict[int, int] = {}
+    for i, value in enumerate(values):
+        first.setdefault(id(value), i)
+    given = {key: _eigenvalue(values[i], f"{name}[{i}]") for key, i in first.items()}
+    plain = {key: sympy.cancel(value) if value.free_symbols else value for key, value in given.items()}
+    spelling = {plain[key]: value for key, value in given.items()}
+    counts = Counter(spelling[plain[id(value)]] for value in values if plain[id(value)] != 0)
+    ordered = None if any(value.free_symbols for value in counts) else _ascending(counts)
+    if not (counts if ordered is None else ordered):
+        raise InputError(f"{name} is all zeros; it needs at least one positive eigenvalue")
+    if ordered is None:
+        return SymbolicSpectrum({v: counts[v] for v in sorted(counts, key=sympy.default_sort_key)}, len(values))
+    if all(value.is_Rational for value in ordered):
+        zeros = {fmpq(0): len(values) - sum(ordered.values())}
+        return RationalSpectrum(zeros | {fmpq(value.p, value.q): count for value, count in ordered.items()})
+    return SymbolicSpectrum(ordered, len(values))
+
 
 class Values:
     """The distinct values of a spectrum. An irrational eigenvalue of a matrix is a placeholder until `resolved`."""
 
     def __init__(self, spectrum: Spectrum) -> None:
+        spectrum.require_eigenvalues()
         self.spectrum, self.roots = spectrum, {}
-        if isinstance(spectrum, AlgebraicSpectrum):
-            self.values = []
-            for index, (value, _) in enumerate(spectrum.groups):
-                if isinstance(value, Root):
-                    self.roots[value := sympy.Dummy(positive=True)] = index
-                self.values.append(exact(value) * exact(spectrum.scale) if isinstance(value, fmpq) else value)
-        else:
+        if spectrum.symbols or spectrum.rationals is not None:
             self.values = [exact(value) for value in spectrum.symbols or spectrum.rationals or ()]
+            return
+        self.values = []
+        for index in range(len(spectrum.multiplicities)):
+            if isinstance(spectrum, AlgebraicSpectrum) and isinstance(value := spectrum.groups[index][0], fmpq):
+                self.values.append(exact(value * spectrum.scale))
+            else:
+                self.values.append(sympy.Dummy(positive=True))
+                self.roots[self.values[-1]] = index
+
+    def elementary(self, top: int) -> list[Any]:
+        """e_0 .. e_top exactly, in terms of the placeholders if they have no other form."""
+        if (terms := self.spectrum.exact_elementary(top)) is not None:
+            return [exact(term) for term in terms]
+        return elementary(self.spectrum.repeated(self.values), top, sympy.S.One)
 
     def resolved(self) -> dict[Any, Any]:
         """Each placeholder as an exact SymPy number."""
-        result = {}
-        for placeholder, index in self.roots.items():
-            assert isinstance(self.spectrum, AlgebraicSpectrum)
-            root = self.spectrum.groups[index][0]
-            polynomial = sympy.Poly([int(c) for c in root.polynomial.coeffs()[::-1]], sympy.Symbol("t"))
-            below = polynomial.degree() - count_above(root.polynomial, root.bracket[0])
-            result[placeholder] = sympy.rootof(polynomial, below) * exact(self.spectrum.scale)
-        return result
+        if not self.roots:
+            return {}
+        spectrum = self.spectrum.algebraic()
+        return {
+            placeholder: _root(spectrum.groups[index][0]) * exact(spectrum.scale)
+            for placeholder, index in self.roots.items()
+        }
+
+
+def elementary_expressions(spectrum: Spectrum, top: int) -> list[Any]:
+    """e_0 .. e_top as exact SymPy expressions."""
+    if (terms := spectrum.exact_elementary(top)) is not None:
+        return [exact(term) for term in terms]
+    roots = (values := Values(spectrum)).resolved()
+    return [term.xreplace(roots) for term in values.elementary(top)]
+
+
+def _root(root: Eigenvalue) -> Any:
+    if isinstance(root, fmpq):
+        return exact(root)
+    polynomial = sympy.Poly([int(c) for c in root.polynomial.coeffs()[::-1]], sympy.Symbol("t"))
+    return sympy.rootof(polynomial, polynomial.degree() - count_above(root.polynomial, root.bracket[0]))

@@ -1,0 +1,63 @@
+"""From a user's list of eigenvalues to a spectrum."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from ..arith.exact import looks_typed, rational
+from ..errors import InputError, shown
+from .spectrum import RationalSpectrum, Spectrum, listed
+from .written import DOUBLE_EPSILON, float_epsilon, float_noise, format_of, is_rounded
+
+# Decimals this long were printed by a program, not typed.
+_PRINTED_DIGITS = 6
+# Beside a negative eigenvalue, positive ones up to this many times it, or times epsilon, are noise too.
+_NOISE_SPREAD = 4
+
+
+def is_expression(value: Any) -> bool:
+    """Whether this is a SymPy object other than a plain number."""
+    return hasattr(value, "free_symbols") and not getattr(value, "is_Number", False)
+
+
+def spectrum_of_list(values: Any, name: str) -> Spectrum:
+    """The spectrum with these eigenvalues: numbers, or SymPy expressions with or without symbols."""
+    entries = listed(values, name)
+    if any(map(is_expression, entries)):
+        from .symbolic import spectrum_of_expressions
+
+        spectrum = spectrum_of_expressions(entries, name)
+    else:
+        spectrum = RationalSpectrum(Counter(_without_noise(entries, name)))
+    spectrum.typed_float = next(filter(looks_typed, entries), None)
+    return spectrum
+
+
+def _epsilon(entries: list[Any]) -> float:
+    """Of the floats that the list was computed in, or 0 if it is exact."""
+    written = format_of(filter(is_rounded, entries))
+    printed = DOUBLE_EPSILON if written.digits >= _PRINTED_DIGITS else 0.0
+    return max(written.epsilon, printed, *map(float_epsilon, entries))
+
+
+def _without_noise(entries: list[Any], name: str) -> list[fmpq]:
+    """An eigensolver leaves zeros as tiny numbers of either sign. A negative one shows that it has done so."""
+    parts = [(e.real, e.imag) if isinstance(e, complex | np.complexfloating) else (e, 0) for e in entries]
+    values = [rational(real, f"{name}[{i}]") for i, (real, _) in enumerate(parts)]
+    largest, lowest = max(values), min(values)
+    if lowest < 0 or any(imaginary for _, imaginary in parts):
+        epsilon = _epsilon([real for real, _ in parts])
+        noise = max(largest, fmpq(0)) * rational(float_noise(epsilon, len(values)), name)
+        for i, (value, (real, imaginary)) in enumerate(zip(values, parts)):
+            if imaginary and abs(rational(imaginary, f"{name}[{i}]")) > noise:
+                raise InputError(f"{name}[{i}] = {shown(entries[i])} is not real")
+            if value < (-noise if is_rounded(real) else 0):
+                raise InputError(f"{name}[{i}] = {shown(entries[i])} is negative; a covariance has no such eigenvalue")
+        if lowest < 0:
+            floor = _NOISE_SPREAD * max(-lowest, largest * rational(epsilon, name))
+            values = [fmpq(0) if v <= floor and is_rounded(real) else v for v, (real, _) in zip(values, parts)]
+    if not any(values):
+        raise InputError(f"{name} is all zeros; it needs at least one positive eigenvalue")
+    return values

@@ -1,0 +1,87 @@
+"""From a user's covariance matrix to a spectrum."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_poly
+
+from ...errors import AccuracyError, InputError, shown
+from ..algebraic import enclose, largest_groups, nonzero_roots, positive_eigenvalues, spectrum_of_roots
+from ..spectrum import RationalSpectrum, Spectrum
+from . import modular, symmetric
+from .hermitian import Hermitian
+from .lapack import eigvalsh
+from .rounding import Covariance, checked, not_semidefinite
+from .separation import separated
+from .table import read_table, square_array
+
+# The roots of the characteristic polynomial are the quicker way up to these rows, and bits in its coefficients.
+_SMALL_SIZE = 24
+_SMALL_BITS = 10_000
+# The most that it may take where enclosures have failed.
+_MAX_CHARPOLY_SECONDS = 120
+
+
+def matrix_rows(matrix: Any, name: str) -> list[Any]:
+    return list(square_array(matrix, name))
+
+
+def spectrum_of_matrix(matrix: Any, name: str, beta: int, centered: bool = False) -> Spectrum:
+    """The eigenvalues of a covariance matrix A, or of P A P with P = 1 - ones/size if `centered`."""
+    if not isinstance(centered, bool | np.bool_):
+        raise InputError(f"centered = {shown(centered)} must be True or False")
+    table = read_table(square_array(matrix, name), name)
+    if any(getattr(value, "free_symbols", None) for value in table.matrix.palette or ()):
+        from .symbolic import spectrum_of_symbolic_matrix
+
+        spectrum = spectrum_of_symbolic_matrix(table, beta, bool(centered))
+    else:
+        spectrum = _spectrum(checked(table, beta, bool(centered)))
+    if not spectrum.rank:
+        raise InputError(f"{name} is zero{' once it is centered' * bool(centered)}; it needs a positive eigenvalue")
+    spectrum.typed_float = table.typed_float()
+    return spectrum
+
+
+def _spectrum(covariance: Covariance) -> Spectrum:
+    matrix, name = covariance.matrix, covariance.name
+    if (values := matrix.evident_eigenvalues()) is not None:
+        return _of_values(covariance, values)
+    if matrix.size <= _SMALL_SIZE and matrix.size * matrix.entry_bits <= _SMALL_BITS:
+        return _of_charpoly(covariance)
+    if (spectrum := separated(covariance)) is not None:
+        return spectrum
+    if modular.elementary_seconds(matrix, matrix.size) <= _MAX_CHARPOLY_SECONDS:
+        return _of_charpoly(covariance)
+    raise AccuracyError(
+        f"some eigenvalues of {name} are too close to each other or to 0 to be told apart at {matrix.size} rows; "
+        f"pass np.array({name}, float), in which noise counts as 0, or give the eigenvalues to Wishart(lam, gamma)"
+    )
+
+
+def _of_values(covariance: Covariance, values: list[Any]) -> Spectrum:
+    if not covariance.matrix.is_rational:
+        from ..symbolic import spectrum_of_expressions
+
+        return spectrum_of_expressions(values, f"the eigenvalue of {covariance.name}")
+    values = sorted(values)
+    if values[0] < covariance.floor:
+        raise not_semidefinite(covariance.name, values[0])
+    dropped = len(values) - (covariance.indefinite_rank if values[0] < 0 else covariance.rank)
+    return RationalSpectrum(Counter([fmpq(0)] * dropped + [max(value, fmpq(0)) for value in values[dropped:]]))
+
+
+def _estimates(matrix: Hermitian) -> np.ndarray:
+    return eigvalsh(matrix.floats()) * 2.0 ** min(matrix.exponent, 1000)
+
+
+def _of_charpoly(covariance: Covariance) -> Spectrum:
+    charpoly = symmetric.charpoly(covariance.matrix, covariance.name)
+    groups = positive_eigenvalues(charpoly, _estimates(covariance.matrix))
+    if sum(count for _, count in groups) == nonzero_roots(charpoly):
+        return spectrum_of_roots(charpoly, largest_groups(groups, covariance.rank))
+    lowest = -enclose(positive_eigenvalues(charpoly(fmpq_poly([0, -1])), [])[-1][0], 64)
+    if lowest < covariance.floor:
+        raise not_semidefinite(covariance.name, lowest)
+    return spectrum_of_roots(charpoly, largest_groups(groups, covariance.indefinite_rank))

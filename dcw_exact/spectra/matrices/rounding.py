@@ -1,0 +1,177 @@
+"""Which faults of a covariance matrix its rounding explains (docs/model.md). All floats here count in 2^exponent."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb, fmpq
+
+from ...arith.exact import complex_parts, dyadic, rational
+from ...arith.precision import working_precision
+from ...errors import InputError
+from ..written import DOUBLE_EPSILON, LARGEST_NOISE, Format, as_decimal, float_noise, format_of, is_rounded
+from .hermitian import Hermitian, approximation
+from .lapack import eigh, eigvalsh
+from .table import Table, read_table
+
+# A short table was typed, not rounded: the last place is taken to be no coarser than these.
+_FEWEST_DIGITS = 4
+_COARSEST_OF_LARGEST = 1e-3
+_COARSEST_OF_OWN_SCALE = 1e-2
+# Independent errors of size u move an eigenvalue by about 1.2 u sqrt(size). This many times u sqrt(size) are forgiven.
+_DEVIATIONS = 4
+_SMALLEST_DIAGONAL = 1e-280
+# Settles ties: two entries may lie a whole step apart, but rounding cannot err by the whole of half a step.
+_MARGIN = 1e-3
+
+
+class Covariance(NamedTuple):
+    """A matrix that has passed the checks in floats, and what counts as zero among its eigenvalues."""
+
+    name: str
+    matrix: Hermitian
+    # At most this many eigenvalues are kept; or `indefinite_rank`, if one proves to be negative.
+    rank: int
+    indefinite_rank: int
+    # An eigenvalue below this is refused.
+    floor: fmpq
+
+
+def not_semidefinite(name: str, eigenvalue: Any, qualifier: str = "") -> InputError:
+    with working_precision(53):
+        figure = arb(eigenvalue).mid().str(4, radius=False)
+    return InputError(f"{name} is not positive semidefinite: its smallest eigenvalue is {qualifier}{figure}")
+
+
+def checked(table: Table, beta: int, centered: bool) -> Covariance:
+    if not table.matrix.written.any():
+        raise InputError(f"{table.name} is zero; it needs at least one positive eigenvalue")
+    check = _Check(table, beta)
+    noise = check.noise(table.epsilon)
+    if (table.epsilon or not np.any(table.rounded)) and not check.fault(noise):
+        return check.covariance(noise, table.epsilon, centered)
+    written = format_of(filter(is_rounded, table.sample()))
+    if written.carrier and check.fault(check.noise(DOUBLE_EPSILON)):
+        return checked(_restored(table, written), beta, centered)
+    tolerance = check.noise(epsilon := max(written.epsilon, table.epsilon)) + check.half_steps(written)
+    if fault := check.fault(tolerance):
+        raise fault
+    return check.covariance(tolerance, epsilon, centered)
+
+
+def _restored(table: Table, written: Format) -> Table:
+    """The short decimals that the entries were before they passed through floats."""
+
+    def restored(part: Any) -> Any:
+        return written.restored(as_decimal(part)) if is_rounded(part) else part
+
+    texts: dict[Any, Any] = {}
+    for entry in set(entries := table.entries.ravel().tolist()):
+        real, imaginary = map(restored, complex_parts(entry))
+        texts[entry] = f"{real}{imaginary:+}j" if imaginary else real
+    return read_table(np.array([texts[entry] for entry in entries], object).reshape(table.entries.shape), table.name)
+
+
+class _Check:
+    def __init__(self, table: Table, beta: int) -> None:
+        self.table, self.given, self.size = table, table.matrix, table.matrix.size
+        self.is_complex = len(self.given.parts) == 2
+        self.matrix = replace(self.given, parts=self.given.parts[:1]) if beta == 1 and self.is_complex else self.given
+        self.largest = float(np.abs(self.given.written).max())
+        self.diagonal = self.given.written.diagonal().real
+        root = np.sqrt(np.maximum(self.diagonal, 0))
+        self.own_scale = np.outer(root, root)
+        # With a unit diagonal, small rows count as much as large ones.
+        self.weights = 1 / np.sqrt(np.where(root > 0, np.maximum(self.diagonal, _SMALLEST_DIAGONAL), self.largest))
+        scaled = self.matrix.floats() * np.ldexp(self.weights, self.matrix.exponent - self.given.exponent)
+        self.scaled = scaled * self.weights[:, None]
+        self.eigenvalues = eigvalsh(self.scaled)
+
+    def noise(self, epsilon: float) -> np.ndarray:
+        """Float noise follows the largest entry, but may not swamp a small row unless that row's variance is lost."""
+        noise = float_noise(epsilon, self.size) * self.largest
+        own = np.where(self.own_scale > 0, max(LARGEST_NOISE, epsilon) * self.own_scale, noise)
+        return np.minimum(own, noise) * self.table.rounded
+
+    def half_steps(self, written: Format) -> np.ndarray:
+        """Half a unit in each entry's last place, whether the table has fixed places or fixed digits."""
+        unit = self.given.exponent * math.log10(2)
+        with np.errstate(divide="ignore", over="ignore"):
+            leading = np.floor(np.log10(np.abs(self.given.written)) + unit)
+            steps = 10 ** (np.maximum(leading + 1 - max(written.digits, _FEWEST_DIGITS), -written.places) - unit)
+            coarsest = _COARSEST_OF_OWN_SCALE * np.maximum(self.own_scale, np.power(10.0, -unit))
+        steps = np.minimum(steps, np.minimum(coarsest, _COARSEST_OF_LARGEST * self.largest))
+        return steps * self.table.rounded * (math.sqrt(2) if self.is_complex else 1) / 2
+
+    def fault(self, tolerance: np.ndarray) -> InputError | None:
+        name, quote, both = self.table.name, self.table.quote, (tolerance + tolerance.T) * (1 + _MARGIN)
+        if self.matrix is not self.given:
+            for i, j in _beyond(np.abs(self.given.written.imag), self.given.parts[1] != 0, both):
+                return InputError(f"{name} is not real, as beta=1 requires: {quote(i, j)}")
+        for i, j in _beyond(*_asymmetry(self.matrix, self.given.exponent), both):
+            return InputError(f"{name} is not Hermitian: {quote(i, j)}" + (f" but {quote(j, i)}" if i != j else ""))
+        return self._indefinite((tolerance + tolerance.T) / 2 * self.weights * self.weights[:, None])
+
+    def _indefinite(self, tolerance: np.ndarray) -> InputError | None:
+        """Each negative eigenvalue is set against the errors of the entries that its own vector rests on."""
+        slack = 4 * DOUBLE_EPSILON * self.size * np.abs(self.eigenvalues).max()
+        if self.eigenvalues[0] >= -slack:
+            return None
+        values, vectors = eigh(self.scaled)
+        values, v = values[values < 0], np.abs(vectors[:, values < 0])
+        with np.errstate(over="ignore", invalid="ignore"):
+            likely = _DEVIATIONS * np.sqrt(self.size * (v**2 * (tolerance**2 @ v**2)).sum(axis=0))
+        allowed = np.fmin((v * (tolerance @ v)).sum(axis=0), likely) * (1 - _MARGIN) + slack
+        if (values >= -allowed).all():
+            return None
+        floats = self.matrix.floats()
+        if (lowest := eigvalsh(floats)[0]) < -math.sqrt(DOUBLE_EPSILON) * np.abs(floats).max():
+            return not_semidefinite(self.table.name, rational(lowest, "") * dyadic(1, self.matrix.exponent))
+        bound = (values / np.linalg.norm(v * self.weights[:, None], axis=0) ** 2).min()
+        return not_semidefinite(self.table.name, rational(bound, "") * dyadic(1, self.given.exponent), "at most ")
+
+    def covariance(self, tolerance: np.ndarray, epsilon: float, centered: bool) -> Covariance:
+        ranks = {e: self._rank(e, centered) for e in {self.table.epsilon, epsilon}}
+        floor = -rational(tolerance.max() * self.size, "") * dyadic(1, self.given.exponent)
+        matrix = replace(self.matrix, centered=True) if centered else self.matrix
+        return Covariance(self.table.name, matrix, ranks[self.table.epsilon], ranks[epsilon], floor)
+
+    def _rank(self, epsilon: float, centered: bool) -> int:
+        """The rank once float noise counts as zero."""
+        positive = self.diagonal > _SMALLEST_DIAGONAL
+        cells = self.given.parts[0].diagonal()[~positive]
+        if not epsilon or any(approximation(self.given.exact(cell), 8) > 0 for cell in cells):
+            return self.size - centered
+        scaled = self.scaled * np.outer(positive, positive)
+        values = self.eigenvalues if positive.all() else eigvalsh(scaled)
+        noise = 4 * max(epsilon * math.sqrt(self.size), DOUBLE_EPSILON * values[-1])
+        if centered and values[0] <= noise:
+            # Centring takes a rank away only if the constant vector lies in the range.
+            constant = self.weights / self.weights.max()
+            values = eigvalsh(scaled + np.outer(constant, constant) / (constant @ constant))
+            return min(int((values > noise).sum()) - (values[0] >= -noise), self.size - 1)
+        return int((values > noise).sum()) - centered
+
+
+def _beyond(defect: np.ndarray, is_broken: np.ndarray, tolerance: np.ndarray) -> list[tuple[int, int]]:
+    """The place of the worst defect that the tolerance does not cover, if there is one."""
+    excess = np.where(is_broken & (defect >= tolerance), defect, -1)
+    return [divmod(int(excess.argmax()), len(excess))] if excess.max() >= 0 else []
+
+
+def _asymmetry(matrix: Hermitian, exponent: int) -> tuple[np.ndarray, np.ndarray]:
+    """|M - M†|, and where it is not exactly zero."""
+    size, is_broken = np.zeros(matrix.parts.shape[1:]), np.zeros(matrix.parts.shape[1:], bool)
+    for part, sign in zip(matrix.parts, (1, -1)):
+        if matrix.palette is None:
+            defect = np.ldexp(part, -exponent) - sign * np.ldexp(part.T, -exponent)
+            size, is_broken = np.hypot(size, defect), is_broken | (part != sign * part.T)
+        elif sign < 0 or (part != part.T).any():
+            pairs, index = np.unique(part.astype(np.int64) * len(matrix.palette) + part.T, return_inverse=True)
+            ones, others = ([matrix.palette[k] for k in side] for side in np.divmod(pairs, len(matrix.palette)))
+            gaps = [approximation(a, 256) - sign * approximation(b, 256) for a, b in zip(ones, others)]
+            floats = np.array([float(gap * dyadic(1, -exponent)) for gap in gaps])
+            size = np.hypot(size, floats[index].reshape(size.shape))
+            is_broken |= np.array([gap != 0 for gap in gaps])[index].reshape(size.shape)
+    return size, is_broken

@@ -1,0 +1,144 @@
+"""A user's matrix of any type, read exactly and without a Python object for each float."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from ...arith.exact import complex_parts, looks_typed, rational
+from ...errors import InputError, shown
+from ...runtime.progress import tracked
+from ..lists import is_expression
+from ..spectrum import refuse_masked
+from ..written import float_epsilon, is_rounded
+from .hermitian import Hermitian
+
+MAX_MATRIX_SIZE = 2000
+_LARGEST_EXACT_FLOAT = 2**53
+_SAMPLE = 10_000
+_TYPED_ROWS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    entries: np.ndarray
+    matrix: Hermitian
+    # Which entries are floats or decimals, and so may have been rounded.
+    rounded: np.ndarray | bool
+    # Of the coarsest kind of float among the entries; 0 if there is none.
+    epsilon: float
+    # If the entries are objects, one of each.
+    distinct: list[Any] | None = None
+
+    def quote(self, i: int, j: int) -> str:
+        return f"{self.name}[{i},{j}] = {self.entries[i, j]}"
+
+    def sample(self) -> list[Any]:
+        """The parts of the distinct entries, or of an even choice of them if they are many."""
+        distinct = np.unique(self.entries) if self.distinct is None else self.distinct
+        return [part for entry in distinct[:: len(distinct) // _SAMPLE + 1] for part in complex_parts(entry)]
+
+    def typed_float(self) -> Any:
+        if not self.epsilon:
+            return None
+        corner = self.entries[:_TYPED_ROWS, :_TYPED_ROWS].flat
+        return next(filter(looks_typed, {(type(entry), str(entry)): entry for entry in corner}.values()), None)
+
+
+def square_array(matrix: Any, name: str) -> np.ndarray:
+    """The entries of a square matrix: an array of numbers if they are of one kind, else of objects."""
+    refuse_masked(matrix, name)
+    if hasattr(matrix, "to_numpy"):
+        matrix = matrix.to_numpy()
+    elif hasattr(matrix, "toarray"):
+        _require_size(max(matrix.shape), name)
+        matrix = matrix.toarray()
+    elif hasattr(matrix, "tolist") and not isinstance(matrix, np.ndarray):
+        matrix = matrix.tolist()
+    is_array = isinstance(matrix, np.ndarray) and matrix.ndim == 2
+    if is_array:
+        matrix = np.asarray(matrix)
+    elif not isinstance(matrix, list | tuple) or not all(map(_is_row, matrix)):
+        raise InputError(f"{name} = {shown(matrix)} must be a square matrix; for eigenvalues use Wishart(lam, gamma)")
+    _require_size(size := len(matrix), name)
+    for i, row in enumerate(matrix):
+        refuse_masked(row, name)
+        if len(row) != size:
+            raise InputError(f"{name} is not square: it has {size} rows, and row {i} has {len(row)} entries")
+    if is_array and matrix.dtype != object:
+        return matrix
+    kinds = set().union(*({row.dtype.type} if _is_plain(row) else map(type, row) for row in matrix))
+    if len(kinds) == 1 and issubclass(kind := kinds.pop(), float | complex | np.number):
+        return np.array(matrix, dtype=kind)
+    return matrix if is_array else np.stack([np.fromiter(row, object, size) for row in matrix])
+
+
+def _is_row(row: Any) -> bool:
+    return isinstance(row, list | tuple) or (isinstance(row, np.ndarray) and row.ndim == 1)
+
+
+def _is_plain(row: Any) -> bool:
+    return isinstance(row, np.ndarray) and row.dtype != object
+
+
+def _require_size(size: int, name: str) -> None:
+    if not 0 < size <= MAX_MATRIX_SIZE:
+        raise InputError(f"{name} has {size} rows; it must have 1 to {MAX_MATRIX_SIZE}")
+
+
+def read_table(entries: np.ndarray, name: str) -> Table:
+    if np.issubdtype(entries.dtype, np.integer) and np.abs(entries.astype(float)).max() < _LARGEST_EXACT_FLOAT:
+        return Table(name, entries, Hermitian(entries[None].astype(float), None), False, 0.0)
+    if np.issubdtype(entries.dtype, np.inexact) and np.can_cast(entries.dtype, complex):
+        for i, j in np.argwhere(~np.isfinite(entries))[:1]:
+            raise InputError(f"{name}[{i},{j}] = {entries[i, j]} is not a finite number")
+        parts = np.array([entries.real, entries.imag] if entries.imag.any() else [entries.real], dtype=float)
+        return Table(name, entries, Hermitian(parts, None), True, float_epsilon(entries[0, 0].real))
+    return _read_objects(entries if entries.dtype == object else _as_objects(entries), name)
+
+
+def _as_objects(entries: np.ndarray) -> np.ndarray:
+    return np.fromiter(entries.flat, object, entries.size).reshape(entries.shape)
+
+
+def _exact(part: Any, name: str) -> Any:
+    if not is_expression(part):
+        return rational(part, name)
+    from ..symbolic import exact_expression
+
+    return exact_expression(part, name)
+
+
+def _read_objects(entries: np.ndarray, name: str) -> Table:
+    """Structured matrices repeat few values, and reading one is slow, so each is read once."""
+    size = len(entries)
+    places: dict[Any, int] = {}
+    palette: dict[Any, tuple[int, Any]] = {(0, 1): (0, fmpq(0))}
+    cells: list[tuple[int, int, bool]] = []
+    distinct = []
+    examples: dict[type, Any] = {}
+    index = np.empty((size, size), np.int32)
+    for i in tracked(range(size), size, f"reading {name}"):
+        row = entries[i].tolist()
+        keys = [entry if isinstance(entry, str) else id(entry) for entry in row]
+        for j in [j for j, key in enumerate(keys) if key not in places]:
+            if places.setdefault(keys[j], len(cells)) == len(cells):
+                refuse_masked(row[j], name)
+                distinct.append(row[j])
+                parts = complex_parts(row[j])
+                real, imaginary = (_place(palette, _exact(part, f"{name}[{i},{j}]")) for part in parts)
+                cells.append((real, imaginary, any(map(is_rounded, parts[: 1 + bool(imaginary)]))))
+                examples.update((type(part), part) for part in parts)
+        index[i] = [places[key] for key in keys]
+    columns = np.array(cells, np.int32).T
+    matrix = Hermitian(columns[: 1 + columns[1].any(), index], [value for _, value in palette.values()])
+    epsilon = max(map(float_epsilon, examples.values()))
+    return Table(name, entries, matrix, columns[2].astype(bool)[index], epsilon, distinct)
+
+
+def _place(palette: dict[Any, tuple[int, Any]], value: Any) -> int:
+    # A rational's own hash is slow.
+    key = (int(value.p), int(value.q)) if isinstance(value, fmpq) else value
+    return palette.setdefault(key, (len(palette), value))[0]
