@@ -2,10 +2,9 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
@@ -13,61 +12,13 @@ import sympy
 from ..errors import InputError
 from ..spectra.variables import x
 from .compact import ResidueSum, Term
+from .languages import function_text
 
 if TYPE_CHECKING:
     from ..model import Wishart
 
 _TRUSTED = 1e-10
 _EPSILON = 2.0**-53
-
-
-class _Language(NamedTuple):
-    printer: Callable[..., str]
-    comment: str
-    parameter: str
-    # With {name} and {parameters}; {} is a statement's right-hand side.
-    head: str
-    statement: str
-    tail: str
-
-
-def _fortran(expression: Any) -> str:
-    return str(sympy.fcode(expression, standard=95, source_format="free"))
-
-
-_LANGUAGES = {
-    "python": _Language(
-        sympy.pycode,
-        "# {}",
-        "{}",
-        "import math\n\n\ndef {name}({parameters}):\n    s = 0.0",
-        "    {} = {}",
-        "    return s",
-    ),
-    "c": _Language(
-        sympy.ccode,
-        "/* {} */",
-        "double {}",
-        "#include <math.h>\n\ndouble {name}({parameters})\n{{\n    double s = 0.0, t;",
-        "    {} = {};",
-        "    return s;\n}}",
-    ),
-    "fortran": _Language(
-        _fortran,
-        "! {}",
-        "{}",
-        "elemental function {name}({parameters}) result(s)\n    implicit none\n"
-        "    double precision, intent(in) :: {parameters}\n    double precision :: s, t\n    s = 0.0d0",
-        "    {} = {}",
-        "end function {name}",
-    ),
-    "julia": _Language(
-        sympy.julia_code, "# {}", "{}", "function {name}({parameters})\n    s = 0.0", "    {} = {}", "    return s\nend"
-    ),
-    "octave": _Language(
-        sympy.octave_code, "% {}", "{}", "function s = {name}({parameters})\n    s = 0;", "    {} = {};", "end"
-    ),
-}
 
 
 @contextmanager
@@ -156,7 +107,7 @@ def source_code(model: "Wishart", language: str, quantity: str) -> str:
     """The compact form of the pdf, cdf or sf as a function of x, and of the model's symbols if it has any."""
     if model.beta == 1 or quantity not in ("pdf", "cdf", "sf"):
         raise InputError("source code is for the pdf, cdf and sf of beta=2; use the format text or latex")
-    style, total = _LANGUAGES[language], ResidueSum(model._pair)
+    total = ResidueSum(model._pair)
     names = _safe_names(set().union(*(value.free_symbols for side in total.sides for value in side.spectrum.symbols)))
     if any(side.roots for side in total.sides):
         total = ResidueSum(model._pair.rounded(400 + 20 * (model.p + model.n)))
@@ -178,13 +129,10 @@ def source_code(model: "Wishart", language: str, quantity: str) -> str:
             "Elsewhere its terms cancel or underflow, and every digit may be wrong.",
         ]
     s, t = sympy.symbols("s t")
-    steps = []
+    steps = [(s, sympy.S.Zero)]
     for term in terms:
         steps += [(t, term.coefficients[-1]), *((t, t * x + c) for c in term.coefficients[-2::-1])]
         steps += [(t, t * x**term.power)] if term.power else []
         steps += [(s, s + term.factor * t * sympy.exp(-term.rate * x))]
     steps += [(s, 1 - s)] if quantity == "cdf" else []
-    parameters = ", ".join(style.parameter.format(symbol) for symbol in (x, *names.values()))
-    fill = partial(str.format, name=f"dcw_{quantity}", parameters=parameters)
-    body = [style.statement.format(target, style.printer(value)) for target, value in steps]
-    return "\n".join([*map(style.comment.format, notes), fill(style.head), *body, fill(style.tail)])
+    return function_text(language, f"dcw_{quantity}", [x, *names.values()], steps, notes)
