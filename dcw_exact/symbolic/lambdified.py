@@ -1,5 +1,6 @@
 """The compact expression lambdified to mpmath. It runs on mpmath's intervals, which measure its cancellation."""
 
+import re
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from sympy.printing.pycode import MpmathPrinter
 
 from ..arith.exact import rational
 from ..arith.precision import PrecisionLoop, working_precision
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..laws.law import Quantity
 from ..results import Request
 from ..spectra.pair import SpectrumPair
@@ -104,18 +105,25 @@ class LambdifiedLaw(ComplexLaw):
         return 1 - self.atom - value if quantity == "below" else value
 
 
+def _numbered(symbol: Any) -> list[Any]:
+    """A key that puts a2 before a10."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]{1,18})", str(symbol)))]
+
+
 class LambdifiedFunction:
     """f(x), or f(x, a=..., b=...) for a model in the symbols a and b. Values may also follow x, in order of name."""
 
     def __init__(self, model: "Wishart", digits: int, quantity: str) -> None:
         require_quantity(quantity)
         self._model, self.digits, self._quantity = model, Request(15 if digits is None else digits).digits, quantity
-        values = model._pair.lam.symbols + model._pair.gamma.symbols
-        self._symbols = sorted(set().union(*(value.free_symbols for value in values)), key=str)
+        lam, gamma = (sympy.Tuple(*side.symbols).free_symbols for side in (model._pair.lam, model._pair.gamma))
+        self._symbols = sorted(lam | gamma, key=str)
         if len({str(symbol) for symbol in self._symbols}) < len(self._symbols):
             raise InputError("two different symbols of this model have the same name")
+        self._model_order = [str(symbol) for side in (lam, gamma - lam) for symbol in sorted(side, key=_numbered)]
+        self._warned_of_order = False
         self._numeric = lru_cache(maxsize=8)(self._substituted)
-        if not values:
+        if not model._pair.has_symbols:
             model._law("mpmath")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -134,10 +142,21 @@ class LambdifiedFunction:
         )
         return self._model._with(lam, gamma)
 
+    def _review_order(self, positional: list[str]) -> None:
+        expected = [name for name in self._model_order if name in positional]
+        if positional != expected and not self._warned_of_order:
+            self._warned_of_order = True
+            warn(
+                f"the values after x are taken in alphabetical order, {', '.join(positional)}, and not in the model's, "
+                f"{', '.join(expected)}; pass them by name, as in {expected[0]}=..."
+            )
+
     def __call__(self, x: Any, /, *values: Any, **named: Any) -> Any:
         names = [str(symbol) for symbol in self._symbols]
         given = dict(zip(names, values)) | named
         if len(values) + len(named) != len(names) or set(given) != set(names):
             raise InputError(f"this function takes the arguments {', '.join(['x', *names])}")
         model = self._numeric(tuple(rational(given[name], name) for name in names))
+        self._review_order(names[: len(values)])
+        self._model._review_floats(Request(self.digits), given.values())
         return getattr(model, self._quantity)(x, self.digits, "mpmath")

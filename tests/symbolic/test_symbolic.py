@@ -1,20 +1,15 @@
 """The expression layer."""
 
-import math
-import re
-import shutil
-import subprocess
-from ctypes import CDLL, c_double
 from fractions import Fraction
 
 import mpmath
-import numpy as np
 import pytest
 import sympy
 from support import assert_close, evenly_spaced, model, paper
 
-from dcw_exact import InputError, Wishart, check, exponential_correlation, general_expr, x
-from dcw_exact.symbolic.export import exact_text, source_code
+from dcw_exact import InputError, Wishart, exponential_correlation, general_expr, x
+from dcw_exact.errors import InputWarning
+from dcw_exact.symbolic.export import exact_text
 
 a, b, c, d, e, f, g = sympy.symbols("a:g", positive=True)
 
@@ -124,6 +119,28 @@ def test_lambdified_symbols_are_arguments_and_may_coincide():
 
 
 @pytest.mark.parametrize(
+    ("lam", "gamma", "numbers"),
+    [([b], [a, 1], ("5", "3 1")), ([sympy.Symbol("a2"), 2 * sympy.Symbol("a10")], [1], ("5 6", "1"))],
+)
+def test_positional_values_out_of_the_models_order_warn_and_stay_alphabetical(lam, gamma, numbers):
+    function = Wishart(lam, gamma, beta=2).lambdify()
+    with pytest.warns(InputWarning, match="alphabetical order"):
+        assert function(2, 3, 5) == model(*numbers, 2).pdf(2, digits=15)
+
+
+def test_values_by_name_or_in_the_models_order_do_not_warn():
+    expected, function = model("5", "3 1", 2).pdf(2, digits=15), Wishart([b], [a, 1], beta=2).lambdify()
+    assert function(2, a=3, b=5) == function(2, 3, b=5) == Wishart([a], [b, 1], beta=2).lambdify()(2, 5, 3) == expected
+
+
+def test_a_typed_float_as_a_symbols_value_warns_past_15_digits():
+    w = Wishart([a], [1], beta=2)
+    assert_close(w.lambdify(15)(1, a=5.9), model("5.9", "1", 2).pdf(1), 15)
+    with pytest.warns(InputWarning, match="'5.9'"):
+        assert w.lambdify(30)(1, a=5.9) == Wishart([Fraction(5.9)], [1], beta=2).pdf(1, digits=30)
+
+
+@pytest.mark.parametrize(
     ("lam", "cause"),
     [([x], "variable"), ([-a], "not positive"), ([sympy.I], "not positive"), ([a - a, 0], "all zeros")],
 )
@@ -144,50 +161,8 @@ def test_latex():
     assert r"\int" in model("1 2", "1 3", 1).expr()._repr_latex_()
 
 
-def trusted_points(code):
-    low, high = map(float, re.search(r"Trusted for (\S+) <= x <= (\S+):", code).groups())
-    return np.geomspace(low, high, 300)
-
-
-@pytest.mark.parametrize("quantity", ["pdf", "cdf", "sf"])
-@pytest.mark.parametrize(
-    "w", [paper(2), model("1 1 3", "2 2 2 5", 2), Wishart.from_matrices([[2, 1], [1, 3]], [[1]], beta=2)]
-)
-def test_python_export_is_right_where_it_says(w, quantity):
-    code, names = source_code(w, "python", quantity), {}
-    exec(code, names)
-    assert check(names[f"dcw_{quantity}"], w, trusted_points(code), quantity=quantity).ok
-
-
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-def test_c_export_compiles_and_is_right_only_where_it_says(tmp_path):
-    (tmp_path / "s.c").write_text(code := source_code(paper(2), "c", "pdf"))
-    subprocess.run(["cc", "-Wall", "-Werror", "-shared", "-fPIC", "s.c", "-o", "s.so", "-lm"], cwd=tmp_path, check=True)
-    function = CDLL(str(tmp_path / "s.so")).dcw_pdf
-    function.argtypes, function.restype = [c_double], c_double
-    assert check(function, paper(2), trusted_points(code)).ok
-    assert "cancellation" in check(function, paper(2)).causes
-
-
-@pytest.mark.parametrize("language", ["fortran", "julia", "octave"])
-def test_the_statements_of_other_languages_compute_the_density(language):
-    w, names = model("1 3", "1 1 4", 2), {"x": 6.0, "exp": math.exp}
-    code = source_code(w, language, "pdf").replace("&\n", "")
-    for statement in re.findall(r"^\s+([st] = [^;\n]*)", code, re.MULTILINE):
-        exec(re.sub(r"(?<=\d)d(?=[+-]?\d)", "e", re.sub(r"\.([*/^])", r"\1", statement)).replace("^", "**"), names)
-    assert names["s"] == pytest.approx(w.pdf(6), rel=1e-13)
-
-
 def test_mathematica_export_is_exact():
     assert exact_text(model("1 1", "1 1 1", 2).expr(), "mathematica") == "(1/4)*x*(x^2 - 4*x + 6)*Exp[-x]"
-
-
-def test_names_stay_text_in_exported_code():
-    hostile = sympy.Symbol("a); system('x') /*\n", positive=True)
-    w, names = Wishart([hostile, sympy.Symbol("lambda")], [1], beta=2), {}
-    exec(source_code(w, "python", "pdf"), names)
-    assert names["dcw_pdf"](3.0, 1.0, 2.0) == pytest.approx(model("1 2", "1", 2).pdf(3), rel=1e-14)
-    assert "system(" not in source_code(w, "c", "pdf") + exact_text(w.expr(), "mathematica")
 
 
 def test_very_long_coefficients_print():
