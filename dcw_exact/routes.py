@@ -117,6 +117,12 @@ def _residue_transforms(router: Router) -> Transforms:
     return ComplexTransforms(router.built("eigenvalue", "residue").kernel)
 
 
+def _capacity_law(router: Router, snr: Any) -> Law:
+    from .unitary.capacity.law import CapacityLaw
+
+    return CapacityLaw(router.pair, snr)
+
+
 def _white(router: Router) -> Law:
     from .orthogonal.white import WhiteLaw
 
@@ -245,6 +251,9 @@ ROUTES = (
           _FLAT_ROW, _PROVED, Taken.FIRST, _only_eigenvalue),
     Route(("largest",), _REAL, "chi-square", "the law of the only non-zero eigenvalue",
           _ONE_ROW, _ESTIMATED, Taken.FIRST, _only_eigenvalue),
+
+    Route(("capacity law",), _COMPLEX, "transform", "the inverse of its moment generating function",
+          _ANY, _ESTIMATED, Taken.IF_CHEAPEST, _capacity_law),
 
     Route(("limit",), _BOTH, "marchenko-pastur", "the closed form",
           _FLAT, _PROVED, Taken.FIRST, _marchenko_pastur),
