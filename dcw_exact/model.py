@@ -1,29 +1,49 @@
-"""The model. It checks arguments and picks a route; it holds no formula."""
+"""The model. It checks arguments and asks `routes`; it holds no formula."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from math import inf, isnan, nan
-from numbers import Real
-from typing import Any
+from numbers import Real as RealNumber
+from typing import TYPE_CHECKING, Any, Literal, overload
 
-import numpy as np
 from flint import arb, fmpq
 
-from . import routes
-from .arith.exact import ComplexRational, Point, complex_rational, integer, looks_typed, rational, to_fraction, to_text
-from .arith.precision import Goal, refine, working_precision
-from .derived.laws import LIMITS, BandLimit, LargeN, Limit, Ordered
-from .ensemble import moments
+from .arith.exact import complex_rational, integer, looks_typed, rational, to_fraction
+from .arith.precision import Goal
+from .derived import correlations, forms, transforms
+from .derived.capacity import CapacityLaw
+from .derived.limits import LIMITS, BandLimit, LargeN
+from .derived.ordered import Ordered
+from .ensemble import moments, sampling
 from .errors import InputError, shown
-from .laws.choice import ChosenLaw
-from .laws.distribution import Distribution, rational_ball
+from .laws import signatures
+from .laws.choice import ChosenLaw, Offer
+from .laws.distribution import Distribution, either_seed
+from .laws.signatures import (
+    ComplexNumbers,
+    ComplexValues,
+    Floats,
+    Many,
+    Method,
+    Number,
+    Numbers,
+    Seed,
+    Values,
+    overloaded,
+)
 from .results import Request
+from .routes import Router
 from .runtime.parallel import KeptByWorkers, Workers
 from .runtime.pickle_format import PICKLE_FORMAT, require_known_format
 from .spectra import stored
 from .spectra.pair import SpectrumPair
-from .spectra.spectrum import RationalSpectrum, Spectrum, listed
+from .spectra.spectrum import MAX_SIZE, RationalSpectrum, Spectrum, listed
+
+if TYPE_CHECKING:
+    import sympy
+
+    from .symbolic.lambdified import LambdifiedFunction
 
 
 def spectrum_of_list(values: list[Any], name: str) -> Spectrum:
@@ -35,17 +55,13 @@ def spectrum_of_list(values: list[Any], name: str) -> Spectrum:
 
 
 def _checked_beta(beta: Any) -> int:
-    if isinstance(beta, bool) or not isinstance(beta, Real) or beta not in (1, 2):
+    if isinstance(beta, bool) or not isinstance(beta, RealNumber) or beta not in (1, 2):
         raise InputError(f"beta = {shown(beta)} must be 1 (real) or 2 (complex)")
     return 1 if beta == 1 else 2
 
 
-def _off_the_spectrum(z: ComplexRational, name: str) -> ComplexRational:
-    if not z.imag and z.real >= 0:
-        raise InputError(
-            f"{name} = {to_text(z.real)} lies on [0, inf), among the eigenvalues; it must be off that line"
-        )
-    return z
+def white_spectrum(size: int, name: str) -> Spectrum:
+    return RationalSpectrum(Counter({fmpq(1): integer(size, name, 1, MAX_SIZE)}))
 
 
 def _positive(value: Any, name: str) -> fmpq:
@@ -54,12 +70,18 @@ def _positive(value: Any, name: str) -> fmpq:
     return number
 
 
-class Wishart(Distribution, KeptByWorkers):
+class Wishart(Distribution[Fraction], KeptByWorkers):
     """The law of one eigenvalue of W W†, where W is p x n and Gaussian with E|W_ij|² = lam[i] gamma[j].
 
     beta is 1 for real entries and 2 for complex ones. Strings, integers and fractions are exact; a float is its
     binary value. For formulas, lam and gamma may hold SymPy symbols.
+
+    >>> from dcw_exact import Wishart
+    >>> Wishart(["5.9", "1.1"], ["0.3", "2.7", "2.5"], beta=2).pdf(10, digits=30)
+    mpf('0.0114220444900554411395931500321')
     """
+
+    _has_exact_moments = True
 
     def __init__(self, lam: Any, gamma: Any, beta: int) -> None:
         beta, lam, gamma = _checked_beta(beta), listed(lam, "lam"), listed(gamma, "gamma")
@@ -69,7 +91,7 @@ class Wishart(Distribution, KeptByWorkers):
     def _define(self, lam: Spectrum, gamma: Spectrum, beta: int, typed_float: Any) -> "Wishart":
         Distribution.__init__(self)
         self._pair, self._beta, self._typed_float = SpectrumPair(lam, gamma), beta, typed_float
-        self._router = routes.Router(self._pair, beta)
+        self._router = Router(self._pair, beta)
         return self
 
     @classmethod
@@ -80,8 +102,23 @@ class Wishart(Distribution, KeptByWorkers):
         return self._of_spectra(lam, gamma, beta or self.beta, self._typed_float)
 
     @classmethod
+    def white(cls, p: int, n: int, beta: int) -> "Wishart":
+        """The p x n model with no correlation, and entries of variance 1.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart.white(2, 3, beta=1)
+        Wishart([1, 1], [1, 1, 1], beta=1)
+        """
+        return cls._of_spectra(white_spectrum(p, "p"), white_spectrum(n, "n"), _checked_beta(beta))
+
+    @classmethod
     def from_matrices(cls, C: Any, D: Any, beta: int) -> "Wishart":
-        """The model with row covariance C and column covariance D. Exact matrices give exact eigenvalues."""
+        """The model with row covariance C and column covariance D. Exact matrices give exact eigenvalues.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart.from_matrices([[2, 1], [1, 2]], [[1, "0.5"], ["0.5", 1]], beta=1)
+        Wishart([1, 3], ['0.5', '1.5'], beta=1)
+        """
         from .spectra.matrices import matrix_rows, spectrum_of_matrix
 
         beta, c, d = _checked_beta(beta), matrix_rows(C, "C"), matrix_rows(D, "D")
@@ -109,20 +146,45 @@ class Wishart(Distribution, KeptByWorkers):
 
     @property
     def beta(self) -> int:
+        """1 for real entries, 2 for complex ones.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).beta
+        2
+        """
         return self._beta
 
     @property
     def p(self) -> int:
+        """The number of rows of W, and of eigenvalues of W W†.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).p
+        2
+        """
         return self._pair.lam.size
 
     @property
     def n(self) -> int:
+        """The number of columns of W.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).n
+        3
+        """
         return self._pair.gamma.size
 
     @property
     def atom(self) -> Fraction:
-        """The probability of the eigenvalue 0."""
+        """The probability of the eigenvalue 0.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).transposed().atom
+        Fraction(1, 3)
+        """
         return to_fraction(self._pair.atom)
+
+    # What a distribution needs
 
     @property
     def _model(self) -> "Wishart":
@@ -131,101 +193,150 @@ class Wishart(Distribution, KeptByWorkers):
     def _of(self, model: "Wishart") -> "Wishart":
         return model
 
-    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw:
+    def _build_law(self, method: Method, floats: bool) -> ChosenLaw:
         return self._router.law("eigenvalue", method=method, floats=floats)
 
-    def _require_complex(self, what: str) -> None:
-        if self.beta == 1:
-            raise InputError(f"{what} is known exactly only for beta=2; for beta=1, estimate it from sample()")
+    def _draws(self, count: int, rng: Seed, executor: Workers) -> Floats:
+        return sampling.single_eigenvalues(self._pair, self.beta, count, rng, executor)
+
+    def _moment_ball(self, floats: bool, k: int, central: bool, goal: Goal) -> fmpq | arb:
+        self._pair.require_numbers()
+        e_lam, e_gamma = self._pair.lam.elementary(k), self._pair.gamma.elementary(k)
+        return moments.moment(e_lam, e_gamma, self.p, k, self.beta, central)
+
+    def _moment(self, k: int, central: bool, digits: int | None) -> Any:
+        if digits is not None:
+            return super()._moment(k, central, digits)
+        if not self._pair.has_symbols:
+            return to_fraction(self._moment_ball(False, k, central, Goal(0)))
+        from .symbolic.expressions import moment_expression
+
+        self._warn_of_typed_float(self._typed_float, "model")
+        return moment_expression(self._pair, self.beta, k, central)
+
+    def _offers(self, quantity: str, at: object, request: Request, others: Sequence[str] = ()) -> list[Offer]:
+        if quantity in transforms.NAMES:
+            return transforms.offers(self, quantity, at, request)
+        return super()._offers(quantity, at, request, transforms.NAMES)
 
     # Related models and laws
 
     def transposed(self) -> "Wishart":
-        """The model of W† W."""
+        """The model of W† W.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).transposed()
+        Wishart([1, 2, 4], [1, 3], beta=2)
+        """
         return self._with(self._pair.gamma, self._pair.lam)
 
     def normalized(self) -> "Wishart":
-        """The model of W W† / n."""
+        """The model of W W† / n.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).normalized().mean()
+        Fraction(14, 3)
+        """
         return self._scaled(fmpq(1, self.n))
 
     def _scaled(self, factor: fmpq) -> "Wishart":
         return self._with(self._pair.lam, self._pair.gamma.scaled(factor))
 
     def ordered(self, k: int) -> Ordered:
-        """The law of the k-th largest non-zero eigenvalue."""
+        """The law of the k-th largest non-zero eigenvalue. For beta=1, see `largest` and `smallest`.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).ordered(2).cdf(5)
+        0.8119401027485071
+        """
         return Ordered(self, integer(k, "k", 1, self._pair.m))
 
     @property
     def largest(self) -> Ordered:
+        """The law of the largest eigenvalue. Past the sizes of the exact law, there is its `approximate`.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).largest.isf(0.05)
+        51.750863637720755
+        """
         return self.ordered(1)
 
     @property
     def smallest(self) -> Ordered:
-        """The law of the smallest non-zero eigenvalue."""
+        """The law of the smallest non-zero eigenvalue. For beta=1 it needs flat spectra, or min(p, n) <= 2.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).smallest.cdf("0.1", digits=20)
+        mpf('0.0020129170519616817805')
+        """
         return self.ordered(self._pair.m)
 
-    def limit(self, kind: str = "general") -> Limit:
-        """An asymptotic law on the same x scale: "general", "marchenko-pastur" or "large-n"."""
+    @overload
+    def limit(self, kind: Literal["general", "marchenko-pastur"] = "general") -> BandLimit: ...
+    @overload
+    def limit(self, kind: Literal["large-n"]) -> LargeN: ...
+    @overload
+    def limit(self, kind: str) -> BandLimit | LargeN: ...
+    def limit(self, kind: str = "general") -> BandLimit | LargeN:
+        """An asymptotic law on the same x scale: "general", "marchenko-pastur" or "large-n".
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).limit().pdf(10, digits=20)
+        mpf('0.024681892138812555468')
+        """
         if kind not in LIMITS:
             raise InputError(f"kind = {shown(kind)} is not one of {', '.join(LIMITS)}")
         return LargeN(self, kind) if kind == "large-n" else BandLimit(self, kind)
 
-    # Exact moments
+    def capacity_law(self, snr: Number, unit: str = "nats") -> CapacityLaw:
+        """The law of log det(1 + snr W W†), in "nats" or "bits". For beta=1 it needs min(p, n) = 1.
 
-    def moment(self, k: Any, digits: int | None = None, kind: str = "raw") -> Any:
-        """E x^k as a Fraction, or an expression for symbolic input. `kind` may be "central" or "standardized"."""
-        if isinstance(k, np.floating) and k % 1 == 0:  # how scipy.stats.make_distribution asks for a float
-            return np.float64(self.moment(int(k), digits, kind))
-        k = integer(k, "k", 0, moments.MAX_ORDER)
-        if kind == "standardized":
-            self._pair.require_numbers()
-            central, variance = self._moment(k, "central"), self._moment(2, "central")
-            return Request(digits).deliver(lambda goal: refine(lambda: central / arb(variance).sqrt() ** k, goal)[0])
-        value = self._moment(k, kind)
-        if digits is None:
-            self._warn_of_typed_float(self._typed_float if self._pair.has_symbols else None, "model")
-            return to_fraction(value) if isinstance(value, fmpq) else value
-        self._pair.require_numbers()
-        return self._over(lambda request: request.deliver(partial(rational_ball, value)), {}, digits, None)
+        snr is a ratio of powers. `cdf` is the outage probability, and `ppf(0.01)` the 1% outage capacity.
 
-    def _moment(self, k: int, kind: str) -> Any:
-        if kind not in ("raw", "central"):
-            raise InputError(f"kind = {shown(kind)} is not one of raw, central, standardized")
-        if self._pair.has_symbols:
-            from .symbolic.expressions import moment_expression
-
-            return moment_expression(self._pair, self.beta, k, kind == "central")
-        e_lam, e_gamma = self._pair.lam.elementary(k), self._pair.gamma.elementary(k)
-        return moments.moment(e_lam, e_gamma, self.p, k, self.beta, kind == "central")
-
-    def mean(self, digits: int | None = None) -> Any:
-        return self.moment(1, digits)
-
-    def var(self, digits: int | None = None) -> Any:
-        return self.moment(2, digits, kind="central")
+        >>> from dcw_exact import Wishart
+        >>> Wishart.white(1, 4, beta=2).capacity_law(10, unit="bits").ppf("0.01", digits=12)
+        mpf('3.20671930468')
+        """
+        typed = snr if looks_typed(snr) else None
+        return CapacityLaw(self, _positive(snr, "snr"), transforms.checked_unit(unit), typed)
 
     # Formulas
 
-    def expr(self, form: str = "compact", quantity: str = "pdf") -> Any:
+    def expr(self, form: str = "compact", quantity: str = "pdf") -> "sympy.Expr":
         """A SymPy expression in dcw_exact.x, with exact coefficients.
 
         `form` is "compact", "paper" or "simon". `quantity` is "pdf", "cdf", "sf", or "capacity" with x as the snr.
-        For beta=1 it is the density as the paper's fourfold integral, corrected and unevaluated.
+        For beta=1, "paper" is the density as the corrected fourfold integral, which is also what "compact" gives
+        where no closed form is known.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart.white(2, 3, beta=2).expr()
+        x*(x**2 - 4*x + 6)*exp(-x)/4
         """
         from .symbolic.expressions import expression
 
         self._warn_of_typed_float(self._typed_float, "model")
         return expression(self._pair, self.beta, form, quantity)
 
-    def charpoly(self) -> Any:
-        """E det(x - W W†) as a SymPy expression in dcw_exact.x. It is the same for both beta."""
+    def charpoly(self) -> "sympy.Expr":
+        """E det(x - W W†) as a SymPy expression in dcw_exact.x. It is the same for both beta.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).charpoly()
+        x**2 - 28*x + 84
+        """
         from .symbolic.expressions import charpoly_expression
 
         self._warn_of_typed_float(self._typed_float, "model")
         return charpoly_expression(self._pair)
 
-    def lambdify(self, digits: int = 15, quantity: str = "pdf") -> Callable[..., Any]:
-        """`expr()` as an mpmath function that is right to `digits` at every x. Symbols become keyword arguments."""
+    def lambdify(self, digits: int = 15, quantity: str = "pdf") -> "LambdifiedFunction":
+        """`expr()` as an mpmath function that is right to `digits` at every x. Symbols become keyword arguments.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).lambdify(digits=25)("1e-20")
+        mpf('2.106481481481481481467072e-21')
+        """
         from .symbolic.lambdified import LambdifiedFunction
 
         if self.beta == 1:
@@ -233,176 +344,130 @@ class Wishart(Distribution, KeptByWorkers):
         self._warn_of_typed_float(self._typed_float, "model")
         return LambdifiedFunction(self, digits, quantity)
 
+    @overloaded(signatures.Unrescued)
     def pdf_unrescued(
-        self, x: Any, form: str = "compact", bits: int = 53, digits: int | None = None, executor: Workers = None
-    ) -> Any:
-        """A closed form evaluated with `bits` of precision and no rescue: rounding errors and all."""
-        at_point = partial(self._unrescued_at, self._checked_form(form), integer(bits, "bits", 2, 400_000))
-        return self._over(at_point, {"x": x}, digits, executor, _positive)
+        self, x: Numbers, form: str = "compact", bits: int = 53, digits: int | None = None, executor: Workers = None
+    ) -> Values:
+        """A closed form evaluated with `bits` of precision and no rescue: rounding errors and all.
 
-    def cancelled_digits(self, x: Any, form: str = "compact", executor: Workers = None) -> Any:
-        """The decimal digits that a closed form loses to cancellation at x."""
-        return self._over(partial(self._cancelled_at, self._checked_form(form)), {"x": x}, None, executor, _positive)
+        >>> from dcw_exact import Wishart
+        >>> w = Wishart([1, 3], [1, 2, 4], beta=2)
+        >>> w.pdf_unrescued("1e-4"), w.pdf("1e-4")
+        (2.09808349609375e-05, 2.1063373893576756e-05)
+        """
+        at_point = partial(forms.unrescued, self, forms.checked_form(self, form), integer(bits, "bits", 2, 400_000))
+        return self._at_each(at_point, {"x": x}, digits, executor, _positive)
 
-    def _checked_form(self, form: str) -> str:
-        from .unitary.forms import require_form
+    @overloaded(signatures.Cancelled)
+    def cancelled_digits(self, x: Numbers, form: str = "compact", executor: Workers = None) -> Values:
+        """The decimal digits that a closed form loses to cancellation at x.
 
-        if self.beta == 1:
-            raise InputError("the closed forms are for beta=2")
-        self._law()
-        require_form(self._pair, form)
-        return form
+        >>> from dcw_exact import Wishart
+        >>> round(Wishart([1, 3], [1, 2, 4], beta=2).cancelled_digits("1e-4"))
+        14
+        """
+        at_point = partial(forms.cancelled, self, forms.checked_form(self, form))
+        return self._at_each(at_point, {"x": x}, None, executor, _positive)
 
-    def _unrescued_at(self, form: str, bits: int, request: Request, x: fmpq) -> Any:
-        from .unitary.forms import unrescued_density
-
-        return request.convert(unrescued_density(self._pair, form, x, bits))
-
-    def _cancelled_at(self, form: str, request: Request, x: fmpq) -> float:
-        from .unitary.forms import cancelled_digits
-
-        return cancelled_digits(self._pair, form, x, partial(self._law().ball, "pdf", x))
-
+    @overloaded(signatures.Term)
     def pdf_term(
-        self, index: int, x: Any, digits: int | None = None, method: str = "quadosc", executor: Workers = None
-    ) -> Any:
-        """The paper's S_{1,index} for index 1, 2 or 3, by "quadosc" or "twofold". The three add up to the real pdf."""
+        self, index: int, x: Numbers, digits: int | None = None, method: str = "quadosc", executor: Workers = None
+    ) -> Values:
+        """The paper's S_{1,index} for index 1, 2 or 3, by "quadosc" or "twofold". The three add up to the real pdf.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 1], [2, 2], beta=1).pdf_term(1, 3, digits=8, method="twofold")
+        mpf('-0.033755840')
+        """
         if self.beta == 2 or method not in ("quadosc", "twofold"):
             raise InputError("the three terms belong to beta=1, and come from method='quadosc' or 'twofold'")
-        at_point = partial(self._term_at, integer(index, "index", 1, 3) - 1, method)
-        return self._over(at_point, {"x": x}, digits, executor, _positive)
-
-    def _term_at(self, index: int, method: str, request: Request, x: fmpq) -> Any:
-        from .orthogonal.shared.base import CheckLaw
-
-        law = self._router.built("eigenvalue", method)
-        assert isinstance(law, CheckLaw)
-        return request.deliver(partial(law.term, x, index), law.proved)
+        at_point = partial(forms.term, self, integer(index, "index", 1, 3) - 1, method)
+        return self._at_each(at_point, {"x": x}, digits, executor, _positive)
 
     # Transforms
 
-    def capacity(self, snr: Any, digits: int | None = None, executor: Workers = None, unit: str = "nats") -> Any:
-        """E log det(1 + snr W W†), in "nats" or "bits"."""
-        if unit not in ("nats", "bits"):
-            raise InputError(f"unit = {shown(unit)} must be nats or bits")
-        return self._over(partial(self._capacity_at, unit == "bits"), {"snr": snr}, digits, executor)
+    @overloaded(signatures.OfSnr)
+    def capacity(self, snr: Numbers, digits: int | None = None, executor: Workers = None, unit: str = "nats") -> Values:
+        """E log det(1 + snr W W†), in "nats" or "bits". snr is a ratio of powers.
 
-    def stieltjes(self, z: Any, digits: int | None = None, executor: Workers = None) -> Any:
-        """E tr (z - W W†)^-1 / p, for real or complex z off [0, inf)."""
-        return self._over(self._stieltjes_at, {"z": z}, digits, executor, complex_rational)
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).capacity(10, unit="bits")
+        12.430865184164261
+        """
+        at_point = partial(transforms.capacity, self, transforms.checked_unit(unit))
+        return self._at_each(at_point, {"snr": snr}, digits, executor)
 
-    def generating(self, x0: Any, x1: Any, digits: int | None = None, executor: Workers = None) -> Any:
-        """Z = E det(x1 - W W†) / det(x0 - W W†), for real or complex arguments with x0 off [0, inf)."""
-        return self._over(self._generating_at, {"x0": x0, "x1": x1}, digits, executor, complex_rational)
+    @overloaded(signatures.OfZ)
+    def stieltjes(self, z: ComplexNumbers, digits: int | None = None, executor: Workers = None) -> ComplexValues:
+        """E tr (z - W W†)^-1 / p, for real or complex z off [0, inf).
 
-    def _capacity_at(self, in_bits: bool, request: Request, snr: Point) -> Any:
-        if snr == -inf or (isinstance(snr, fmpq) and snr < 0):
-            raise InputError(f"snr = {to_text(snr)} is negative; it is a ratio of powers, not decibels")
-        if isinstance(snr, float) or not snr:
-            return request.convert(snr or arb(0))
-        choice, z = self._router.transforms("capacity"), ComplexRational(-1 / snr, fmpq(0))
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).stieltjes("2+1j", digits=12)
+        mpc(real='-0.0661275884089', imag='-0.233055997974')
+        """
+        return self._at_each(partial(transforms.stieltjes, self), {"z": z}, digits, executor, complex_rational)
 
-        def compute(goal: Goal) -> arb:
-            nats = choice.run(lambda route: route.seconds("capacity", z, goal), lambda route: route.capacity(snr, goal))
-            with working_precision(goal.bits + 32):
-                return nats / (arb.const_log2() if in_bits else 1)
+    @overloaded(signatures.Generating)
+    def generating(
+        self, x0: ComplexNumbers, x1: ComplexNumbers, digits: int | None = None, executor: Workers = None
+    ) -> ComplexValues:
+        """Z = E det(x1 - W W†) / det(x0 - W W†), for real or complex arguments with x0 off [0, inf).
 
-        return request.deliver(compute, choice.proved)
-
-    def _stieltjes_at(self, request: Request, z: ComplexRational) -> Any:
-        _off_the_spectrum(z, "z")
-        choice = self._router.transforms("stieltjes")
-
-        def compute(goal: Goal) -> Any:
-            return choice.run(lambda route: route.seconds("stieltjes", z, goal), lambda route: route.stieltjes(z, goal))
-
-        return request.deliver(compute, choice.proved)
-
-    def _generating_at(self, request: Request, x0: ComplexRational, x1: ComplexRational) -> Any:
-        _off_the_spectrum(x0, "x0")
-        if self._pair.atom and not any(x1):
-            return request.convert(0 * x0.ball())
-        choice = self._router.transforms("generating")
-
-        def compute(goal: Goal) -> Any:
-            return choice.run(
-                lambda route: route.seconds("generating", x0, goal), lambda route: route.generating(x0, x1, goal)
-            )
-
-        return request.deliver(compute, choice.proved)
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).generating(-1, 2)
+        0.06300932501545502
+        """
+        at_point = partial(transforms.generating, self)
+        return self._at_each(at_point, {"x0": x0, "x1": x1}, digits, executor, complex_rational)
 
     # Correlations
 
-    def count_pmf(self, count: Any, x: Any, digits: int | None = None, executor: Workers = None) -> Any:
-        """P(exactly `count` eigenvalues exceed x)."""
+    @overloaded(signatures.OfCount)
+    def count_pmf(self, count: Numbers, x: Numbers, digits: int | None = None, executor: Workers = None) -> Values:
+        """P(exactly `count` eigenvalues exceed x).
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).count_pmf([0, 1, 2], 5)
+        array([0.00780755, 0.80413255, 0.1880599 ])
+        """
         if self._pair.m > 1:
-            self._require_complex("the law of the number of eigenvalues above x")
-        return self._over(self._count_at, {"count": count, "x": x}, digits, executor)
+            self._router.routes("count_pmf")
+        return self._at_each(partial(correlations.count_pmf, self), {"count": count, "x": x}, digits, executor)
 
-    def _count_at(self, request: Request, count: Point, x: Point) -> Any:
-        from .unitary.ordered import count_probability
+    @overloaded(signatures.OfXY)
+    def two_point(self, x: Numbers, y: Numbers, digits: int | None = None, executor: Workers = None) -> Values:
+        """R_2(x, y), the density of ordered pairs of different non-zero eigenvalues, for x, y > 0.
 
-        if isinstance(count, float) or count.q != 1:
-            raise InputError(f"count = {to_text(count)} must be a whole number")
-        m = self._pair.m
-        if isinstance(x, float) or x <= 0 or not 0 <= count <= m:
-            certain = self.p if x == -inf or (isinstance(x, fmpq) and x < 0) else m if x == 0 else 0
-            return request.convert(nan if isinstance(x, float) and isnan(x) else arb(int(count == certain)))
-        if self.beta == 1:
-            return (self.largest.sf if count else self.largest.cdf)(x, request.digits)
-        return request.deliver(partial(count_probability, self._router.built("eigenvalue", "residue"), x, int(count)))
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).two_point(20, 3, digits=12)
+        mpf('0.00602953103788')
+        """
+        self._router.routes("two_point")
+        return self._at_each(partial(correlations.two_point, self), {"x": x, "y": y}, digits, executor)
 
-    def two_point(self, x: Any, y: Any, digits: int | None = None, executor: Workers = None) -> Any:
-        """R_2(x, y), the density of ordered pairs of different non-zero eigenvalues, for x, y > 0."""
-        self._require_complex("the two-point function")
-        return self._over(self._two_point_at, {"x": x, "y": y}, digits, executor)
+    @overloaded(signatures.OfSpectrum)
+    def joint_pdf(self, xs: Many, digits: int | None = None) -> Values:
+        """The joint density of the ordered non-zero eigenvalues. The order in which xs lists them does not matter.
 
-    def _two_point_at(self, request: Request, x: Point, y: Point) -> Any:
-        from .unitary.correlations import two_point
-
-        kernel = self._router.built("eigenvalue", "residue").kernel
-        if (trivial := self._outside_support([x, y])) is not None:
-            return request.convert(trivial)
-        if not (x and y):
-            raise InputError("two_point at exactly 0 is not available when the ranks are equal; use a tiny x")
-        return request.deliver(partial(two_point, kernel, x, y))
-
-    def joint_pdf(self, xs: Any, digits: int | None = None) -> Any:
-        """The joint density of the ordered non-zero eigenvalues. The order in which xs lists them does not matter."""
-        self._require_complex("the joint density")
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).joint_pdf([20, 3], digits=12)
+        mpf('0.00602953103788')
+        """
+        self._router.routes("joint_pdf")
         if len(entries := listed(xs, "xs")) != self._pair.m:
             raise InputError(f"xs has {len(entries)} entries, and the model has {self._pair.m} non-zero eigenvalues")
-        return self._over(self._joint_at, {f"xs[{i}]": entry for i, entry in enumerate(entries)}, digits, None)
-
-    def _joint_at(self, request: Request, *xs: Point) -> Any:
-        from .unitary.correlations import joint_density
-
-        kernel = self._router.built("eigenvalue", "residue").kernel
-        if (trivial := self._outside_support(list(xs))) is not None:
-            return request.convert(trivial)
-        if len(xs) == 1:
-            return self.largest.pdf(xs[0], request.digits)
-        return request.deliver(partial(joint_density, kernel, xs))
-
-    def _outside_support(self, xs: list[Point]) -> arb | float | None:
-        """The value of a correlation function where it needs no formula."""
-        if any(isinstance(x, float) for x in xs):
-            return nan if any(isinstance(x, float) and isnan(x) for x in xs) else arb(0)
-        vanishes = min(xs) < 0 or len(set(xs)) < len(xs) or (min(xs) == 0 and self._pair.excess)
-        return arb(0) if vanishes else None
+        named = {f"xs[{i}]": entry for i, entry in enumerate(entries)}
+        return self._at_each(partial(correlations.joint_pdf, self), named, digits, None)
 
     # Simulation
 
-    def sample(self, size: Any, rng: Any = None, executor: Workers = None) -> Any:
-        """The ascending spectra of `size` random matrices, with shape (size, p). `rng` is a seed or a Generator."""
-        from .ensemble.sampling import spectra
+    def sample(self, size: int, rng: Seed = None, executor: Workers = None, *, random_state: Seed = None) -> Floats:
+        """The ascending spectra of `size` random matrices, with shape (size, p). The seed is given as in `rvs`.
 
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).sample(1, rng=0).round(4)
+        array([[ 1.725, 11.419]])
+        """
         if isinstance(size, tuple):  # how scipy.stats.make_distribution asks for single eigenvalues
-            return self.rvs(size, rng, executor)
-        return spectra(self._pair, self.beta, size, rng, executor)
-
-    def rvs(self, size: Any = None, rng: Any = None, executor: Workers = None) -> Any:
-        """Independent single eigenvalues: a float, or an array of shape `size`."""
-        from .ensemble.sampling import single_eigenvalues
-
-        return single_eigenvalues(self._pair, self.beta, size, rng, executor)
+            return self.rvs(size, rng, executor, random_state=random_state)
+        return sampling.spectra(self._pair, self.beta, size, either_seed(rng, random_state), executor)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .arith.exact import integer, rational, to_fraction
-from .derived.laws import Ordered
+from .derived.ordered import Ordered
 from .errors import InputError, shown
 from .laws.curve import Curve, central_range, trace
 from .laws.distribution import Distribution

@@ -129,6 +129,9 @@ class Request:
         self.digits = None if digits is None else integer(digits, "digits", 1, MAX_DIGITS)
         self._stored_bits, self._proved, self._estimated = _goals(self.digits)
 
+    def goal(self, proved: bool) -> Goal:
+        return self._proved if proved else self._estimated
+
     def deliver(self, compute: Callable[[Goal], Any], proved: bool = True) -> Any:
         """The value of `compute`, which gives a ball that meets a goal, or a float for nan and the infinities.
 

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from .errors import InputError, shown
 from .laws.choice import Candidate, Choice, ChosenLaw
 from .laws.law import Law, Transforms
@@ -39,6 +41,11 @@ class Route(NamedTuple):
     build: Callable[..., Any]
 
 
+def names(*subjects: str, beta: int | None = None) -> tuple[str, ...]:
+    rows = (route for route in ROUTES if set(subjects) & set(route.subjects) and beta in (None, *route.beta))
+    return tuple(dict.fromkeys(route.name for route in rows))
+
+
 class Router:
     """The routes of one model, each built once."""
 
@@ -51,8 +58,8 @@ class Router:
         rows = [route for route in ROUTES if subject in route.subjects and self.beta in route.beta]
         if method is not None:
             if not (named := [route for route in rows if route.name == method]):
-                names = ", ".join(dict.fromkeys(route.name for route in rows))
-                raise InputError(f"method = {shown(method)} is not one of those for beta={self.beta}: {names}")
+                known = ", ".join(names(subject, beta=self.beta))
+                raise InputError(f"method = {shown(method)} is not one of those for beta={self.beta}: {known}")
             if not (rows := [route for route in named if route.needs.holds(self.pair)]):
                 raise InputError(f"method = {shown(method)} needs {named[0].needs.text}")
             return rows[:1]
@@ -181,6 +188,18 @@ def _only_eigenvalue(router: Router, k: int = 1) -> Law:
     return Router(SpectrumPair(*(side.without_zeros() for side in router.pair.by_rank)), router.beta).law("eigenvalue")
 
 
+def _count_bound(router: Router) -> Law:
+    from .asymptotic.count import CountBound
+
+    return CountBound(router.pair, router.law("eigenvalue"))
+
+
+def _one_row_capacity(router: Router, snr: fmpq) -> Law:
+    from .laws.changed import LogOfOnePlus
+
+    return LogOfOnePlus(_only_eigenvalue(router), snr)
+
+
 def _marchenko_pastur(router: Router) -> Law:
     from .asymptotic.marchenko_pastur import MarchenkoPastur
 
@@ -199,6 +218,7 @@ SUBJECTS = {
     "smallest": "the law of the smallest eigenvalue",
     "ordered": "the law of an eigenvalue by rank",
     "capacity law": "the law of the capacity",
+    "approximation": "an approximation to the law of the largest eigenvalue",
     "limit": "the large-size limit",
     "capacity": "the mean capacity",
     "stieltjes": "the Stieltjes transform",
@@ -254,6 +274,12 @@ ROUTES = (
 
     Route(("capacity law",), _COMPLEX, "transform", "the inverse of its moment generating function",
           _ANY, _ESTIMATED, Taken.IF_CHEAPEST, _capacity_law),
+
+    Route(("approximation",), _BOTH, "count", "the expected number of eigenvalues above x, an approximation",
+          _ANY, _ESTIMATED, Taken.BY_NAME, _count_bound),
+
+    Route(("capacity law",), _BOTH, "one-row", "the law of the only non-zero eigenvalue",
+          _ONE_ROW, _ESTIMATED, Taken.FIRST, _one_row_capacity),
 
     Route(("limit",), _BOTH, "marchenko-pastur", "the closed form",
           _FLAT, _PROVED, Taken.FIRST, _marchenko_pastur),

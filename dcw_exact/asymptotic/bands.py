@@ -23,6 +23,9 @@ class BandLaw(Law):
     def edge(self, index: int, goal: Goal) -> arb:
         """Of the ascending band edges."""
 
+    def bands(self, goal: Goal) -> list[tuple[arb, arb]]:
+        return [(self.edge(2 * band, goal), self.edge(2 * band + 1, goal)) for band in range(len(self.levels) - 1)]
+
     def pdf_at_zero(self, goal: Goal) -> arb | float:
         return arb(0) if self.pair.excess else math.inf
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..derived.laws import LIMITS
+from ..derived.limits import LIMITS
 
 Decorator = Callable[[Any], Any]
 Options = dict[str, Any]

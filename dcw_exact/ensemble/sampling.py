@@ -39,7 +39,7 @@ class _Ensemble(NamedTuple):
         return values[np.arange(count), rng.integers(self.p, size=count)] if single else values
 
 
-def _entropy(rng: Any) -> list[int]:
+def seed_words(rng: Any) -> list[int]:
     try:
         source = rng if isinstance(rng, np.random.RandomState) else np.random.default_rng(rng)
     except (TypeError, ValueError):
@@ -60,7 +60,7 @@ def _simulate(pair: SpectrumPair, beta: int, count: int, rng: Any, executor: Wor
     batches = [(index, min(step, count - start)) for index, start in enumerate(range(0, count, step))]
     result = np.empty(count if single else (count, pair.p))
     for index, values in enumerate(
-        map_items(partial(ensemble.draw, _entropy(rng), single), batches, executor, "samples")
+        map_items(partial(ensemble.draw, seed_words(rng), single), batches, executor, "samples")
     ):
         result[index * step :][: len(values)] = values
     return result
@@ -70,8 +70,5 @@ def spectra(pair: SpectrumPair, beta: int, size: Any, rng: Any, executor: Worker
     return _simulate(pair, beta, integer(size, "size", 0, MAX_VALUES // pair.p), rng, executor, False)
 
 
-def single_eigenvalues(pair: SpectrumPair, beta: int, size: Any, rng: Any, executor: Workers) -> Any:
-    lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
-    shape = tuple(integer(length, "size", 0, MAX_VALUES) for length in lengths)
-    values = _simulate(pair, beta, integer(math.prod(shape), "size", 0, MAX_VALUES), rng, executor, True)
-    return float(values[0]) if size is None else values.reshape(shape)
+def single_eigenvalues(pair: SpectrumPair, beta: int, count: int, rng: Any, executor: Workers) -> np.ndarray:
+    return _simulate(pair, beta, count, rng, executor, True)

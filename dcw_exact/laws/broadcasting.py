@@ -43,7 +43,7 @@ class Broadcasting:
                 f"{value}; pass the string '{value}' to mean the decimal"
             )
 
-    def _over(
+    def _at_each(
         self,
         at_point: Callable[..., Any],
         arguments: dict[str, Any],

@@ -1,5 +1,6 @@
 """The routes that could answer a call, tried from the cheapest up."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
@@ -8,6 +9,7 @@ from flint import arb, fmpq
 from ..arith.precision import Goal, midpoint, working_precision
 from ..errors import AccuracyError
 from ..runtime.caching import cached_property
+from ..runtime.progress import working
 from .law import Law, Quantity
 
 T = TypeVar("T")
@@ -46,7 +48,8 @@ class Choice(Generic[Worker]):
         refusals = {}
         for offer, worker in self.ranked(cost):
             try:
-                return work(worker)
+                with working(offer.name, offer.seconds if offer.seconds < math.inf else None):
+                    return work(worker)
             except AccuracyError as refusal:
                 if len(self.workers) == 1:
                     raise
@@ -89,7 +92,10 @@ class ChosenLaw(Law):
         return self.choice.ranked(lambda law: law.seconds("pdf", self.typical, Goal(41)))[0][1]
 
     def pdf_at_zero(self, goal: Goal) -> arb | float:
-        return self.choice.run(lambda law: law is not self.usual, lambda law: law.pdf_at_zero(goal))
+        def cost(law: Law) -> float:
+            return law.seconds("pdf", self.typical, goal)
+
+        return self.choice.run(cost, lambda law: law.pdf_at_zero(goal))
 
     def search_start(self, tail: Quantity, mass: fmpq) -> float:
         return self.usual.search_start(tail, mass)

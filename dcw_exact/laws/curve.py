@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arith.precision import Goal
 from ..errors import AccuracyError
 from ..runtime.parallel import Workers
-from .distribution import Distribution
+from . import quantities
+from .pointwise import Pointwise
 
-_DIGITS = 6
+_GOAL = Goal(23, True)
 _MAX_POINTS = 1500
 
 
@@ -18,21 +20,22 @@ class Curve(NamedTuple):
     cdf: np.ndarray
 
 
-def central_range(law: Distribution, left_out: float) -> tuple[float, float]:
+def central_range(law: Pointwise, left_out: float) -> tuple[float, float]:
     """The interval that leaves this share of the continuous mass on each side."""
     atom = law.atom
     share = (1 - atom) / round(1 / left_out)
-    low, high = float(law.ppf(atom + share, _DIGITS)), float(law.isf(share, _DIGITS))
+    low, high = map(float, law._estimates(quantities.isf, [1 - atom - share, share], Goal(16)))
     if not 1e-290 < low < high < 1e290:
         raise AccuracyError("this law lies outside float range; rescale the model")
     return low, high
 
 
-def trace(law: Distribution, low: float, high: float, log: bool, tolerance: float, executor: Workers = None) -> Curve:
+def trace(law: Pointwise, low: float, high: float, log: bool, tolerance: float, executor: Workers = None) -> Curve:
     """Cells are halved until a straight line across each accounts for its mass, to the relative tolerance."""
 
     def values(x: np.ndarray) -> np.ndarray:
-        return np.array([x, *(quantity(x, _DIGITS, executor=executor) for quantity in (law.pdf, law.cdf))], dtype=float)
+        rows = (law._estimates(rule, x.tolist(), _GOAL, executor) for rule in (quantities.pdf, quantities.cdf))
+        return np.array([x, *rows], dtype=float)
 
     table = values((np.geomspace if log else np.linspace)(low, high, 41))
     floor = 1e-5 * float(1 - law.atom)

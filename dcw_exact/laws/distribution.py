@@ -1,43 +1,49 @@
-"""pdf, cdf, and quantiles, written once for every law."""
+"""A whole distribution, as in scipy.stats: summaries and random values, on top of the methods that take points."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, Generic, Literal, TypeVar, overload
 
+import numpy as np
 from flint import arb, fmpq
 
-from ..arith.exact import Point, point, to_fraction
-from ..arith.precision import Goal, refine, working_precision
+from ..arith.exact import integer, point
+from ..arith.precision import Goal
 from ..errors import InputError, shown
-from ..results import Request
-from ..runtime.parallel import Workers, map_items
-from .broadcasting import Broadcasting
-from .choice import ChosenLaw
-from .law import Law, Quantity
-from .quantile import quantile
+from ..results import Real, Request
+from ..runtime.parallel import Workers
+from . import quantities, summaries
+from .pointwise import Pointwise
+from .signatures import Draws, Expect, Floats, Interval, Number, Numbers, Seed, Statistic, Values, overloaded
+from .support import SupportAttribute, half_line
 
-if TYPE_CHECKING:
-    from ..interpolant import Interpolant
+# What a moment is without `digits`.
+Plain = TypeVar("Plain", float, Fraction)
+
+MAX_ORDER = 500
+MAX_DRAWS = 250_000_000
 
 
-class Distribution(Broadcasting, ABC):
-    """The law of an eigenvalue.
+def either_seed(rng: Seed, random_state: Seed) -> Seed:
+    if rng is not None and random_state is not None:
+        raise InputError("give either rng or random_state")
+    return random_state if rng is None else rng
 
-    Each method takes a number or an array. It returns floats, or with `digits` mpmath numbers with that many
-    correct digits. `method` forces a route, and `executor` spreads an array over workers.
-    """
+
+class Distribution(Pointwise, Generic[Plain]):
+    """A law on [0, inf), with the methods of a frozen scipy.stats distribution and `digits=` on each."""
 
     # The protocol of scipy.stats.make_distribution.
     __make_distribution_version__ = "1.16.0"
     parameters = ()
-    support: ClassVar[dict[str, Any]] = {"endpoints": (0.0, math.inf), "inclusive": (True, False)}
+    support = SupportAttribute()
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._laws: dict[tuple[str | None, bool], ChosenLaw] = {}
+    _has_exact_moments = False
+    # For pictures.
+    _label, _variable = "exact", "$x$"
 
     @property
     @abstractmethod
@@ -45,125 +51,208 @@ class Distribution(Broadcasting, ABC):
         """The model that this law belongs to."""
 
     @abstractmethod
-    def _of(self, model: Any) -> "Distribution":
+    def _of(self, model: Any) -> "Distribution[Any]":
         """The same law for another model."""
 
     @abstractmethod
-    def _build_law(self, method: str | None, floats: bool) -> ChosenLaw: ...
+    def _draws(self, count: int, rng: Seed, executor: Workers) -> Floats:
+        """That many independent values."""
 
-    def _law(self, method: str | None = None, floats: bool = False) -> ChosenLaw:
-        if not isinstance(method, str | None):
-            raise InputError(f"method = {shown(method)} must be the name of a route")
-        if (method, floats) not in self._laws:
-            self._laws.setdefault((method, floats), self._build_law(method, floats))
-        return self._laws[method, floats]
+    def _observed(self, spectra: Floats) -> Floats:
+        """The values that this law speaks of, from the spectra of random matrices."""
+        return spectra.ravel()
 
-    @property
-    def atom(self) -> Fraction:
-        """The probability of the eigenvalue 0."""
-        return to_fraction(self._law().atom)
+    def _ends(self, request: Request) -> tuple[Any, Any]:
+        """Of the support."""
+        return half_line(request)
 
-    def pdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
-        """The density, without the atom at 0."""
-        return self._evaluate(_pdf, {"x": x}, digits, method, executor)
+    def _moment_ball(self, floats: bool, k: int, central: bool, goal: Goal) -> fmpq | arb:
+        return summaries.moment(self._law(floats=floats), k, central, goal)
 
-    def logpdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
-        """The natural logarithm of the density, finite far below float range."""
-        return self._evaluate(_logpdf, {"x": x}, digits, method, executor)
+    def _summary(self, compute: Callable[[Goal], Any], digits: int | None, proved: bool = False) -> Any:
+        self._review_floats(request := Request(digits), ())
+        return request.deliver(compute, proved)
 
-    def cdf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
-        """P(eigenvalue <= x), the atom included."""
-        return self._evaluate(_cdf, {"x": x}, digits, method, executor)
+    def _from_moments(self, formula: Callable[[summaries.Moments, Goal], arb], digits: int | None) -> Any:
+        moments = partial(self._moment_ball, digits is None)
+        return self._summary(partial(formula, moments), digits, self._has_exact_moments)
 
-    def sf(self, x: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
-        """P(eigenvalue > x)."""
-        return self._evaluate(_sf, {"x": x}, digits, method, executor)
+    def _moment(self, k: int, central: bool, digits: int | None) -> Any:
+        def ball(moments: summaries.Moments, goal: Goal) -> arb:
+            value = moments(k, central, goal)
+            return quantities.rational_ball(value, goal) if isinstance(value, fmpq) else value
 
-    def ppf(self, q: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
-        """The smallest x with cdf(x) >= q; nan outside [0, 1]."""
-        return self._evaluate(_ppf, {"q": q}, digits, method, executor)
+        return self._from_moments(ball, digits)
 
-    def isf(self, q: Any, digits: int | None = None, method: str | None = None, executor: Workers = None) -> Any:
-        """The smallest x with sf(x) <= q; nan outside [0, 1]."""
-        return self._evaluate(_isf, {"q": q}, digits, method, executor)
+    def _standardized(self, k: int, less: int, digits: int | None) -> Any:
+        return self._from_moments(lambda moments, goal: summaries.standardized(moments, k, less, goal), digits)
 
-    # The names that scipy.stats.make_distribution looks for.
-    ccdf, icdf, iccdf = sf, ppf, isf
+    @overload
+    def moment(self, k: int, digits: None = None, kind: Literal["raw", "central"] = "raw") -> Plain: ...
+    @overload
+    def moment(self, k: int, digits: None = None, kind: str = "raw") -> Plain | float: ...
+    @overload
+    def moment(self, k: int, digits: int, kind: str = "raw") -> Real: ...
+    def moment(self, k: int, digits: int | None = None, kind: str = "raw") -> Plain | float | Real:
+        """E x^k. `kind` may also be "central" or "standardized".
 
-    def interpolant(self, lo: Any, hi: Any, rtol: float = 1e-12, executor: Workers = None) -> "Interpolant":
-        """A fast vectorised float64 `pdf` on [lo, hi], checked against exact values to the relative error rtol."""
-        from ..interpolant import fit
+        A model's raw and central moments are exact: a Fraction, or an expression if it has symbols.
 
-        return fit(partial(self._fit_values, executor), lo, hi, rtol)
+        >>> from dcw_exact import Wishart
+        >>> w = Wishart([1, 3], [1, 2, 4], beta=2)
+        >>> w.moment(2), w.largest.moment(2, digits=12)
+        (Fraction(413, 1), mpf('809.701098901'))
+        """
+        if isinstance(k, np.floating) and k % 1 == 0:  # how scipy.stats.make_distribution asks for a float
+            return np.float64(self.moment(int(k), digits, kind))
+        k = integer(k, "k", 0, MAX_ORDER)
+        if kind not in ("raw", "central", "standardized"):
+            raise InputError(f"kind = {shown(kind)} is not one of raw, central, standardized")
+        if kind == "standardized":
+            return self._standardized(k, 0, digits)
+        return self._moment(k, kind == "central", digits)
 
-    def _fit_values(self, executor: Workers, x: Sequence[float]) -> list[Any]:
-        return list(map_items(self._fit_value, x, executor, "interpolant"))
+    @overload
+    def mean(self, digits: None = None) -> Plain: ...
+    @overload
+    def mean(self, digits: int) -> Real: ...
+    def mean(self, digits: int | None = None) -> Plain | Real:
+        """The first moment.
 
-    def _fit_value(self, x: float) -> Any:
-        return self._at(_pdf, None, Request(14), point(x, "x"))
+        >>> from dcw_exact import Wishart
+        >>> w = Wishart([1, 3], [1, 2, 4], beta=2)
+        >>> w.mean(), w.smallest.mean(digits=12)
+        (Fraction(14, 1), mpf('3.24387118894'))
+        """
+        return self._moment(1, False, digits)
 
-    def _evaluate(
-        self, rule: "_Rule", argument: dict[str, Any], digits: int | None, method: str | None, executor: Workers
-    ) -> Any:
-        self._law(method, digits is None)
-        return self._over(partial(self._at, rule, method), argument, digits, executor)
+    @overload
+    def var(self, digits: None = None) -> Plain: ...
+    @overload
+    def var(self, digits: int) -> Real: ...
+    def var(self, digits: int | None = None) -> Plain | Real:
+        """The variance.
 
-    def _at(self, rule: "_Rule", method: str | None, request: Request, at: Point) -> Any:
-        if isinstance(at, float) and math.isnan(at):
-            return request.convert(at)
-        law = self._law(method, request.digits is None)
-        return request.deliver(partial(rule, law, at), law.proved)
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).var()
+        Fraction(217, 1)
+        """
+        return self._moment(2, True, digits)
 
+    @overloaded(Statistic)
+    def std(self, digits: int | None = None) -> float | Real:
+        """The standard deviation.
 
-_Rule = Callable[[Law, Point, Goal], Any]
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).std(digits=20)
+        mpf('14.730919862656235359')
+        """
+        return self._from_moments(summaries.deviation, digits)
 
+    @overload
+    def stats(self, moments: Literal["m", "v", "s", "k"], digits: None = None) -> Plain | float: ...
+    @overload
+    def stats(self, moments: Literal["m", "v", "s", "k"], digits: int) -> Real: ...
+    @overload
+    def stats(self, moments: str = "mv", digits: None = None) -> tuple[Plain | float, ...]: ...
+    @overload
+    def stats(self, moments: str = "mv", digits: int = ...) -> tuple[Real, ...]: ...
+    def stats(
+        self, moments: str = "mv", digits: int | None = None
+    ) -> Plain | float | Real | tuple[Plain | float | Real, ...]:
+        """Those named of the mean, variance, skewness and excess kurtosis, in the order "mvsk". One comes alone.
 
-def rational_ball(value: fmpq, goal: Goal) -> arb:
-    return refine(lambda: arb(value), goal)[0]
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).stats("mvsk")
+        (Fraction(14, 1), Fraction(217, 1), 1.6023226557481627, 3.3094990337446113)
+        """
+        if not (isinstance(moments, str) and moments and set(moments) <= set("mvsk")):
+            raise InputError(f"moments = {shown(moments)} must be some of the letters m, v, s and k")
+        methods: dict[str, Callable[..., Any]] = {
+            "m": self.mean,
+            "v": self.var,
+            "s": partial(self._standardized, 3, 0),
+            "k": partial(self._standardized, 4, 3),
+        }
+        values = tuple(method(digits) for letter, method in methods.items() if letter in moments)
+        return values if len(values) > 1 else values[0]
 
+    @overloaded(Statistic)
+    def median(self, digits: int | None = None) -> float | Real:
+        """ppf(1/2).
 
-def _pdf(law: Law, x: Point, goal: Goal) -> arb | float:
-    if isinstance(x, float) or x < 0:
-        return arb(0)
-    return law.ball("pdf", x, goal) if x else law.pdf_at_zero(goal)
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).median(digits=20)
+        mpf('8.0551936860927648797')
+        """
+        return self.ppf(Fraction(1, 2), digits)
 
+    @overloaded(Interval)
+    def interval(self, confidence: Numbers, digits: int | None = None) -> tuple[Values, Values]:
+        """The two quantiles that hold this probability between them, with equal tails.
 
-def _logpdf(law: Law, x: Point, goal: Goal) -> arb | float:
-    bits = goal.bits
-    while True:
-        density = _pdf(law, x, Goal(bits))
-        if isinstance(density, float) or density.is_zero():
-            return density if isinstance(density, float) else -math.inf
-        with working_precision(bits + 32):
-            logarithm = density.log()
-            # Near a density of 1 the logarithm needs more digits than the density has; at 1 it is zero.
-            if goal.met_by(logarithm) or (logarithm.contains(0) and bits > 2 * goal.bits + 40_000):
-                return logarithm
-            bits += min(goal.bits - logarithm.rel_accuracy_bits() + 2, bits)
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).largest.interval("0.9", digits=10)
+        (mpf('8.213445579'), mpf('51.75086364'))
+        """
+        rules = quantities.interval_start, quantities.interval_end
+        start, end = (self._evaluate(rule, {"confidence": confidence}, digits, None, None) for rule in rules)
+        return start, end
 
+    @overloaded(Expect)
+    def expect(
+        self,
+        func: Callable[[Any], Number] | None = None,
+        digits: int | None = None,
+        *,
+        lb: Number | None = None,
+        ub: Number | None = None,
+        conditional: bool = False,
+    ) -> float | Real:
+        """E func(x), the atom included; over lb <= x <= ub only, and given that event if `conditional`.
 
-def _mass(law: Law, quantity: Quantity, x: Point, goal: Goal) -> arb:
-    if isinstance(x, float) or x <= 0:
-        lower = fmpq(int(x > 0)) if x else law.atom
-        return rational_ball(1 - lower if quantity == "sf" else lower, goal)
-    if quantity == "sf" or not law.atom:
-        return law.ball(quantity, x, goal)
-    below = law.ball(quantity, x, goal)
-    with working_precision(goal.bits + 32):
-        return below + law.atom
+        `func` gets floats, or with `digits` mpmath numbers, at a precision that is set for it. The error is estimated
+        from samples of it, so mark a narrow window with lb and ub, not inside `func`.
 
+        >>> import mpmath
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).expect(mpmath.log, digits=20)
+        mpf('1.9739093706457368222')
+        """
+        if not (func is None or callable(func)):
+            raise InputError(f"func = {shown(func)} is not callable")
+        ends = -math.inf if lb is None else point(lb, "lb"), math.inf if ub is None else point(ub, "ub")
+        law, function = self._law(floats=digits is None), func or (lambda x: x)
+        self._review_floats(Request(digits), (lb, ub))
+        return self._summary(partial(summaries.expectation, law, function, digits is None, *ends, conditional), digits)
 
-def _cdf(law: Law, x: Point, goal: Goal) -> arb:
-    return _mass(law, "below", x, goal)
+    @overloaded(Statistic)
+    def entropy(self, digits: int | None = None) -> float | Real:
+        """The differential entropy in nats. A law with an atom has none.
 
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).entropy(digits=12)
+        mpf('3.56089896618')
+        """
+        return self._summary(partial(summaries.entropy, self._law(floats=digits is None)), digits)
 
-def _sf(law: Law, x: Point, goal: Goal) -> arb:
-    return _mass(law, "sf", x, goal)
+    @overloaded(Draws)
+    def rvs(
+        self,
+        size: int | Sequence[int] | None = None,
+        rng: Seed = None,
+        executor: Workers = None,
+        *,
+        random_state: Seed = None,
+    ) -> float | Floats:
+        """Independent values: a float, or an array of shape `size`. `rng`, or `random_state`, is a seed or generator.
 
-
-def _isf(law: Law, q: Point, goal: Goal) -> arb | float:
-    return math.nan if isinstance(q, float) or not 0 <= q <= 1 else quantile(law, q, goal)
-
-
-def _ppf(law: Law, q: Point, goal: Goal) -> arb | float:
-    return _isf(law, 1 - q, goal)
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [1, 2, 4], beta=2).largest.rvs(3, rng=0).round(4)
+        array([11.419 , 31.5842, 16.9154])
+        """
+        lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = tuple(integer(length, "size", 0, MAX_DRAWS) for length in lengths)
+        count = integer(math.prod(shape), "size", 0, MAX_DRAWS)
+        values = self._draws(count, either_seed(rng, random_state), executor)
+        return float(values[0]) if size is None else values.reshape(shape)

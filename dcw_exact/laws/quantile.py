@@ -1,6 +1,8 @@
-"""Quantiles of any law: Newton's method on logarithms, confirmed by a change of sign."""
+"""Quantiles of any law. A point is returned only once the tail is seen on both sides of the level, close around it."""
 
 import math
+from itertools import count
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
@@ -8,8 +10,13 @@ from ..arith.precision import Goal, log2, midpoint, working_precision
 from ..errors import AccuracyError
 from .law import Law, Quantity
 
-_MAX_STEPS = 400
-_SEARCH_BITS = 24
+_FIRST_STEP = 2.0**-6
+# No level that can be written has its quantile further than this from 1, in log x.
+_FURTHEST = 2e6
+_MAX_FLAT_BITS = 60_000
+_MAX_RETREATS = 6
+# A bracket that interpolation has not halved in this many steps is bisected.
+_PATIENCE = 3
 
 
 def quantile(law: Law, above: fmpq, goal: Goal) -> arb | float:
@@ -17,72 +24,126 @@ def quantile(law: Law, above: fmpq, goal: Goal) -> arb | float:
     below = 1 - law.atom - above
     if below <= 0 and law.atom:
         return arb(0)
-    if (end := law.plateau(above, goal)) is not None:
-        return end
-    return _Search(law, "below", below).run(goal) if below < above else _Search(law, "sf", above).run(goal)
+    if (known := law.plateau(above, goal)) is not None:
+        return known
+    with working_precision(goal.bits + 96):
+        return (_Search(law, "below", below, goal) if below < above else _Search(law, "sf", above, goal)).run()
+
+
+class _Probe(NamedTuple):
+    """At x = exp(position): log(tail / mass), signed to rise with x. Its sign is certain; with no tail it is None."""
+
+    position: arb
+    excess: arb | None
+    is_high: bool
+
+
+def _secant(one: _Probe, other: _Probe) -> arb | None:
+    if one.excess is None or other.excess is None or one.excess == other.excess:
+        return None
+    root = one.position + (other.position - one.position) * one.excess / (one.excess - other.excess)
+    return root.mid() if root.is_finite() else None
 
 
 class _Search:
     """Solves tail(x) = mass in the smaller tail, where the mass keeps its relative accuracy."""
 
-    def __init__(self, law: Law, tail: Quantity, mass: fmpq) -> None:
-        self._law, self._tail, self._mass = law, tail, mass
-        self._direction = 1 if tail == "below" else -1
-        # Bounds on log x, moved only by a certain sign.
-        self._low: arb | None = None
-        self._high: arb | None = None
-        self._reach = 0.5
+    def __init__(self, law: Law, tail: Quantity, mass: fmpq, goal: Goal) -> None:
+        self._law, self._tail, self._mass, self._goal = law, tail, mass, goal
+        # An estimated goal has a bit to spare, and on a gentle slope the signs need it.
+        self._radius = arb(2) ** -(goal.bits + (2 if law.proved else -1))
+        self._bits = min(goal.bits, 64 if law.proved else 41)
+        self._low: _Probe | None = None
+        self._high: _Probe | None = None
+        self._probes: list[_Probe] = []
 
-    def run(self, goal: Goal) -> arb:
-        position = arb(self._law.search_start(self._tail, self._mass))
-        bits = min(goal.bits, 64 if self._law.proved else 41)
-        margin = 2 if self._law.proved else 0
-        for _ in range(_MAX_STEPS):
-            with working_precision(goal.bits + bits + 96):
-                x = midpoint(position.exp())
-                step, excess, slope = self._newton_step(x, position, bits)
-                if step is not None and abs(step) * 2 ** (goal.bits + margin) < 1:
-                    root = (position + step).exp().mid()
-                    ball = root + root * arb(0, arb(2) ** -(goal.bits + margin))
-                    if not self._law.proved or self._changes_sign(ball, bits + 16):
-                        return ball
-                if excess.rel_accuracy_bits() < 4:
-                    # The tail is no longer resolved. Where the law is flat it takes more bits than x does.
-                    flatness = max(0, -log2(slope)) if slope > 0 else bits
-                    bits = max(bits + 4, min(goal.bits + 2 * margin + math.ceil(flatness), 4 * bits))
-                    if bits > 4 * goal.bits + 20_000:
-                        break
-                if not excess.contains(0):
-                    position = self._next(position, step).mid()
-        raise AccuracyError("the distribution is too flat here to locate this quantile; try a nearby probability")
+    def run(self) -> arb:
+        self._bracket()
+        try:
+            root = self._shrink().exp().mid()
+        except AccuracyError as refusal:
+            raise self._explained(refusal) from None
+        return root + root * arb(0, self._radius)
 
-    def _newton_step(self, x: fmpq, position: arb, bits: int) -> tuple[arb | None, arb, arb]:
-        """The step in log x; log(tail/mass), signed to rise with x; and its slope."""
-        tail = self._law.ball(self._tail, x, Goal(bits))
-        excess = self._direction * (tail / self._mass).log() if tail > 0 else arb(-self._direction)
-        if excess > 0:
-            self._high = position
-        elif excess < 0:
-            self._low = position
-        if not tail > 0:
-            return None, excess, arb(0)
-        slope = self._law.ball("pdf", x, Goal(max(bits // 2, _SEARCH_BITS))) * x / tail
-        return (-excess / slope if slope > 0 else None), excess, slope
+    def _explained(self, refusal: AccuracyError) -> AccuracyError:
+        assert self._low and self._high
+        digits = int(-log2(self._high.position - self._low.position) * math.log10(2)) - 1
+        reached = f"about {digits} digits of it can be had" if digits > 0 else "no digit of it can be had"
+        return AccuracyError(f"this quantile needs the law more exactly than it is known: {reached} ({refusal})")
 
-    def _next(self, position: arb, step: arb | None) -> arb:
-        if step is not None and self._tail == "sf" and step > -0.5:
-            step = step.mid().log1p()  # the upper tail is exponential, so there Newton's method is better in x
-        if self._low is not None and self._high is not None:
-            if step is not None and self._low < position + step.mid() < self._high and abs(step) < self._reach:
-                self._reach = max(2.0 ** max(log2(step), -1000) * 0.9, 1e-3)
-                return position + step.mid()
-            self._reach = math.inf
-            return (self._low + self._high) / 2
-        self._reach *= 2
-        if step is not None and abs(step) < self._reach:
-            return position + step.mid()
-        return position + (self._reach if self._high is None else -self._reach)
+    def _record(self, position: arb) -> bool:
+        """Whether the side of the root that this point lies on is certain."""
+        tail = self._law.ball(self._tail, midpoint(position.exp()), Goal(self._bits))
+        with working_precision(self._bits + 64):
+            difference = tail - self._mass
+            if difference.contains(0):
+                return False
+            excess = (tail / self._mass).log().mid() if tail > 0 else None
+            rises = self._tail == "below"
+            probe = _Probe(position, excess if rises or excess is None else -excess, (difference > 0) == rises)
+        self._probes.append(probe)
+        if probe.is_high and (self._high is None or position < self._high.position):
+            self._high = probe
+        elif not probe.is_high and (self._low is None or position > self._low.position):
+            self._low = probe
+        return True
 
-    def _changes_sign(self, ball: arb, bits: int) -> bool:
-        left, right = (self._law.ball(self._tail, midpoint(end), Goal(bits)) for end in (ball.lower(), ball.upper()))
-        return bool(self._direction * (left - self._mass) < 0 < self._direction * (right - self._mass))
+    def _probe(self, position: arb) -> None:
+        """A sign that cannot be told means the root itself, or a law so flat that it takes more bits than x does."""
+        while not self._record(position):
+            enough = self._goal.bits + 4 * self._law.proved
+            if self._bits >= enough:
+                sides = [self._record((position + way * 0.9 * self._radius).mid()) for way in (-1, 1)]
+                if any(sides):
+                    return
+            if self._bits > self._goal.bits + self._mass.height_bits() + _MAX_FLAT_BITS:
+                raise AccuracyError("the distribution is too flat here; try a nearby probability")
+            self._bits = min(2 * self._bits, enough) if self._bits < enough else 2 * self._bits - enough + 2
+
+    def _bracket(self) -> None:
+        """Steps follow the secant, but at most treble, so that none lands far out in a costly tail."""
+        self._probe(arb(self._law.search_start(self._tail, self._mass)))
+        step, retreats = _FIRST_STEP, 0
+        for taken in count():
+            if self._low and self._high:
+                return
+            last = self._low or self._high
+            assert last
+            if abs(last.position) > _FURTHEST:
+                raise AccuracyError("the distribution does not reach this probability at any x that can be held")
+            if taken:
+                step = min(max(1.1 * self._distance(last), _FIRST_STEP * 1.25 ** (taken - 8)), 3 * step)
+            try:
+                self._probe((last.position + (-step if last.is_high else step)).mid())
+            except AccuracyError:
+                if (retreats := retreats + 1) > _MAX_RETREATS:
+                    raise
+                step /= 8
+
+    def _distance(self, last: _Probe) -> float:
+        """From the last probe to where the last two point."""
+        if len(self._probes) < 2 or (root := _secant(last, before := self._probes[-2])) is None:
+            return math.inf
+        distance = float(root - last.position) * (-1 if last.is_high else 1)
+        if distance < 0:
+            return math.inf
+        if self._tail == "sf" and not last.is_high and (back := float(last.position - before.position)) > 0:
+            return math.log1p(distance * -math.expm1(-back) / back)  # the upper tail is exponential in x
+        return distance
+
+    def _shrink(self) -> arb:
+        """It ends, since the bracket halves at least once in every few steps."""
+        widths: list[arb] = []
+        while True:
+            assert self._low and self._high
+            low, high, reach = self._low.position, self._high.position, 0.99 * self._radius
+            if (width := (high - low).mid()) < 2 * reach:
+                root = _secant(self._low, self._high)
+                return (low + high) / 2 if root is None else root.max(high - reach).min(low + reach).mid()
+            trial = _secant(*self._probes[-2:])
+            stalled = len(widths) >= _PATIENCE and 2 * width > widths[-_PATIENCE]
+            if trial is None or stalled or not low - reach < trial < high + reach:
+                trial = (low + high) / 2
+            # A trial that has converged on one end is pushed across the root, which closes the bracket.
+            self._probe(trial.max(low + 0.9 * reach).min(high - 0.9 * reach).mid())
+            widths = [*widths[-_PATIENCE:], width]

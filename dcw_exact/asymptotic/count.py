@@ -1,0 +1,56 @@
+"""The expected number of eigenvalues above x, capped at 1: a bound on the tail of the largest, and close to it."""
+
+from collections.abc import Sequence
+
+from flint import arb, fmpq
+
+from ..arith.precision import Goal, working_precision
+from ..laws.law import Law, Quantity
+from ..laws.quantile import quantile
+from ..laws.quantities import despite_cancellation, nonzero
+from ..spectra.pair import SpectrumPair
+
+
+class CountBound(Law):
+    """sf = min(1, p S), where S is the sf of one of the p eigenvalues."""
+
+    proved = False
+
+    def __init__(self, pair: SpectrumPair, eigenvalue: Law) -> None:
+        self._p, self._m, self._eigenvalue, self.log_scale = pair.p, pair.m, eigenvalue, eigenvalue.log_scale
+
+    def _times_p(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        value = self._eigenvalue.ball(quantity, x, goal)
+        with working_precision(goal.bits + 64):
+            return value * self._p
+
+    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        if self._m == 1:
+            return self._times_p(quantity, x, goal)
+        count = self._times_p("sf", x, goal if quantity == "sf" else Goal(12, True))
+        if count > 1:
+            return arb(quantity == "sf")
+        if quantity == "sf":
+            with working_precision(goal.bits + 64):
+                return count.min(1)
+        # The density jumps where the count passes 1, so it needs only the sign of what is left.
+        needed = goal if quantity == "below" else Goal(1)
+        rest = despite_cancellation(
+            lambda parts: 1 - self._times_p("sf", x, parts._replace(may_underflow=True)), needed
+        )
+        if nonzero(rest, needed, "the count") < 0:
+            return arb(0)
+        return rest if quantity == "below" else self._times_p("pdf", x, goal)
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        return self._eigenvalue.seconds("sf", x, goal)
+
+    def pdf_at_zero(self, goal: Goal) -> arb | float:
+        with working_precision(goal.bits + 64):
+            return self._eigenvalue.pdf_at_zero(goal) * self._p if self._m == 1 else arb(0)
+
+    def plateau(self, above: fmpq, goal: Goal) -> arb | float:
+        return quantile(self._eigenvalue, above / self._p, goal)
+
+    def bands(self, goal: Goal) -> Sequence[tuple[arb, None]] | None:
+        return None if self._m == 1 else [(self.plateau(fmpq(1), goal), None)]

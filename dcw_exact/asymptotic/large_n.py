@@ -1,0 +1,25 @@
+"""The paper's limit of the generating function for n -> infinity."""
+
+from math import prod
+
+from flint import acb, arb, fmpq
+
+from ..arith.exact import ComplexRational
+from ..arith.precision import Goal, refine
+from ..errors import InputError
+from ..spectra.pair import SpectrumPair
+
+
+def generating(pair: SpectrumPair, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> arb | acb:
+    lam, trace = pair.lam, pair.gamma.elementary(1)[1]
+    peaks = [value * trace for value in lam.rationals or ()] + [fmpq(0)] * (lam.rank < lam.size)
+    if not x0.imag and x0.real in peaks:
+        raise InputError(f"x0 = {x0.real} is a pole of the limit of Z")
+    if x0 == x1 or (not x1.imag and x1.real in peaks):
+        return 0 * x0.ball() + int(x0 == x1)
+
+    def formula() -> arb | acb:
+        values = lam.repeated(lam.balls()) + [0] * (lam.size - lam.rank)
+        return prod((x1.ball() - value * trace) / (x0.ball() - value * trace) for value in values)
+
+    return refine(formula, goal)[0]

@@ -1,0 +1,48 @@
+"""What the laws that a model hands out share."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq
+
+from ..ensemble.sampling import seed_words
+from ..laws import quantities
+from ..laws.distribution import Distribution
+from ..laws.signatures import Floats, Seed
+from ..results import Request
+from ..runtime.parallel import Workers
+
+if TYPE_CHECKING:
+    from ..model import Wishart
+
+
+def estimated(result: Any) -> Any:
+    """A result that was computed to the goal of a proof, but rests on an estimate."""
+    if not isinstance(result, float):
+        result.proved = False
+    return result
+
+
+class Derived(Distribution[float]):
+    def __init__(self, model: "Wishart") -> None:
+        super().__init__()
+        self._parent, self._typed_float = model, model._typed_float
+
+    @property
+    def _model(self) -> "Wishart":
+        return self._parent
+
+    def _draws(self, count: int, rng: Seed, executor: Workers) -> Floats:
+        return self._observed(self._model.sample(count, rng, executor))
+
+
+class Approximate(Derived):
+    """A law that no matrix of the model's size follows, so that its values are drawn by inverting the cdf."""
+
+    def _draws(self, count: int, rng: Seed, executor: Workers) -> Floats:
+        from ..laws.inversion import inverted
+
+        return inverted(self, np.random.default_rng(seed_words(rng)).random(count), executor)
+
+    def _ends(self, request: Request) -> tuple[Any, Any]:
+        return self._value(quantities.ppf, None, request, fmpq(0)), self._value(quantities.isf, None, request, fmpq(0))

@@ -1,0 +1,61 @@
+"""A model's correlation functions at one point: the trivial cases, and the rest asked of `routes`."""
+
+from functools import partial
+from math import inf, isnan, nan
+from typing import TYPE_CHECKING, Any
+
+from flint import arb, fmpq
+
+from ..arith.exact import Point, to_text
+from ..errors import InputError
+from ..results import Request
+from .base import estimated
+
+if TYPE_CHECKING:
+    from ..model import Wishart
+
+NAMES = ("count_pmf", "two_point", "joint_pdf")
+
+
+def _trivial(model: "Wishart", xs: list[Point]) -> arb | float | None:
+    """The value of a correlation function where it needs no formula."""
+    if any(isinstance(x, float) for x in xs):
+        return nan if any(isinstance(x, float) and isnan(x) for x in xs) else arb(0)
+    vanishes = min(xs) < 0 or len(set(xs)) < len(xs) or (min(xs) == 0 and model._pair.excess)
+    return arb(0) if vanishes else None
+
+
+def count_pmf(model: "Wishart", request: Request, count: Point, x: Point) -> Any:
+    from ..unitary.ordered import count_probability
+
+    if isinstance(count, float) or count.q != 1:
+        raise InputError(f"count = {to_text(count)} must be a whole number")
+    m = model._pair.m
+    if isinstance(x, float) or x <= 0 or not 0 <= count <= m:
+        certain = model.p if x == -inf or (isinstance(x, fmpq) and x < 0) else m if x == 0 else 0
+        return request.convert(nan if isinstance(x, float) and isnan(x) else arb(int(count == certain)))
+    if m == 1:
+        return (model.largest.sf if count else model.largest.cdf)(x, request.digits)
+    return request.deliver(partial(count_probability, model._router.built("count_pmf"), x, int(count)))
+
+
+def two_point(model: "Wishart", request: Request, x: Point, y: Point) -> Any:
+    from ..unitary import correlations
+
+    kernel = model._router.built("two_point").kernel
+    if (trivial := _trivial(model, [x, y])) is not None:
+        return request.convert(trivial)
+    if not (x and y):
+        raise InputError("two_point at exactly 0 is not available when the ranks are equal; use a tiny x")
+    return estimated(request.deliver(partial(correlations.two_point, kernel, x, y)))
+
+
+def joint_pdf(model: "Wishart", request: Request, *xs: Point) -> Any:
+    from ..unitary.correlations import joint_density
+
+    kernel = model._router.built("joint_pdf").kernel
+    if (trivial := _trivial(model, list(xs))) is not None:
+        return request.convert(trivial)
+    if len(xs) == 1:
+        return model.largest.pdf(xs[0], request.digits)
+    return request.deliver(partial(joint_density, kernel, xs))

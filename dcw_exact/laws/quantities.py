@@ -1,0 +1,119 @@
+"""The functions of one point, from the three quantities of a law. A float stands for an infinity or nan."""
+
+import math
+from collections.abc import Callable
+
+from flint import arb, fmpq
+
+from ..arith.exact import Point, to_text
+from ..arith.precision import Goal, refine, working_precision
+from ..errors import AccuracyError, InputError
+from .law import Law, Quantity
+from .quantile import quantile
+
+Rule = Callable[[Law, Point, Goal], arb | float]
+
+_MAX_CANCELLED_BITS = 40_000
+
+
+def rational_ball(value: fmpq, goal: Goal) -> arb:
+    return refine(lambda: arb(value), goal)[0]
+
+
+def despite_cancellation(formula: Callable[[Goal], arb], goal: Goal, most: int = _MAX_CANCELLED_BITS) -> arb:
+    """The formula, given parts with as many more bits as it loses, up to `most`. The caller checks the ball."""
+    bits = goal.bits
+    while True:
+        with working_precision(bits + 64):
+            if goal.met_by(ball := formula(Goal(bits))) or bits >= goal.bits + most:
+                return ball
+            accuracy = ball.rel_accuracy_bits()
+        bits = min(bits + (goal.bits - accuracy + 1 if accuracy > 1 else bits), goal.bits + most)
+
+
+def pdf(law: Law, x: Point, goal: Goal) -> arb | float:
+    if isinstance(x, float) or x < 0:
+        return arb(0)
+    return law.ball("pdf", x, goal) if x else law.pdf_at_zero(goal)
+
+
+def logpdf(law: Law, x: Point, goal: Goal) -> arb | float:
+    first = pdf(law, x, Goal(goal.bits))
+    if isinstance(first, float) or first.is_zero():
+        return first if isinstance(first, float) else -math.inf
+
+    def logarithm(parts: Goal) -> arb:
+        return arb(first if parts.bits == goal.bits else pdf(law, x, parts)).log()
+
+    # Near a density of 1 the logarithm needs more digits than the density has; at 1 it is zero.
+    return despite_cancellation(logarithm, goal, goal.bits + _MAX_CANCELLED_BITS)
+
+
+def _mass(law: Law, quantity: Quantity, x: Point, goal: Goal) -> arb:
+    if isinstance(x, float) or x <= 0:
+        lower = fmpq(int(x > 0)) if x else law.atom
+        return rational_ball(1 - lower if quantity == "sf" else lower, goal)
+    if quantity == "sf" or not law.atom:
+        return law.ball(quantity, x, goal)
+    below = law.ball(quantity, x, goal)
+    with working_precision(goal.bits + 32):
+        return below + law.atom
+
+
+def cdf(law: Law, x: Point, goal: Goal) -> arb:
+    return _mass(law, "below", x, goal)
+
+
+def sf(law: Law, x: Point, goal: Goal) -> arb:
+    return _mass(law, "sf", x, goal)
+
+
+def _log_mass(law: Law, tail: Quantity, other: Quantity, x: Point, goal: Goal) -> arb | float:
+    """From the rarer of the two tails. Either way the logarithm is less than a bit worse than the tail."""
+    mass = _mass(law, tail, x, Goal(goal.bits))
+    if mass.is_zero():
+        return -math.inf
+    rest = _mass(law, other, x, goal) if mass > 0.5 else None
+    with working_precision(goal.bits + 64):
+        return mass.log() if rest is None else (-rest).log1p()
+
+
+def logcdf(law: Law, x: Point, goal: Goal) -> arb | float:
+    return _log_mass(law, "below", "sf", x, goal)
+
+
+def logsf(law: Law, x: Point, goal: Goal) -> arb | float:
+    return _log_mass(law, "sf", "below", x, goal)
+
+
+def isf(law: Law, q: Point, goal: Goal) -> arb | float:
+    return math.nan if isinstance(q, float) or not 0 <= q <= 1 else quantile(law, q, goal)
+
+
+def ppf(law: Law, q: Point, goal: Goal) -> arb | float:
+    return isf(law, 1 - q, goal)
+
+
+def _left_out(confidence: Point) -> fmpq:
+    if isinstance(confidence, float) or not 0 <= confidence <= 1:
+        raise InputError(f"confidence = {to_text(confidence)} must lie between 0 and 1")
+    return (1 - confidence) / 2
+
+
+def interval_start(law: Law, confidence: Point, goal: Goal) -> arb | float:
+    return ppf(law, _left_out(confidence), goal)
+
+
+def interval_end(law: Law, confidence: Point, goal: Goal) -> arb | float:
+    return isf(law, _left_out(confidence), goal)
+
+
+def nonzero(ball: arb, goal: Goal, what: str) -> arb:
+    """The ball, unless its parts have cancelled past the goal."""
+    if not goal.met_by(ball):
+        digits = int(max(ball.rel_accuracy_bits() - 4, 0) * math.log10(2))
+        raise AccuracyError(
+            f"{what} cancels to {ball.str(3, radius=True)}: {f'about {digits} digits' if digits else 'no digit'} "
+            "can be had here"
+        )
+    return ball
