@@ -1,12 +1,14 @@
 """The subcommands for testing other code: golden tables out, and their values in."""
 
 import re
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from .. import __version__
 from ..errors import InputError
+from .files.names import ARGUMENTS, meaning
 from .inputs import build_model, number_list, read_sides, select_law
 from .options import FORMAT, LIMIT, METHOD, MODEL, OF, OUTPUT, POINTS_HELP, WORKERS, Options, examples, together
 from .output import destination, exact_text, value_text, wants_json
@@ -15,11 +17,9 @@ from .workers import workers
 
 if TYPE_CHECKING:
     from .files.source import Source
+    from .files.table import Table
 
-_ARGUMENTS = {"pdf": "x", "logpdf": "x", "cdf": "x", "sf": "x", "ppf": "q", "isf": "q", "capacity": "snr"}
-_QUANTITY = click.option("--quantity", type=click.Choice(list(_ARGUMENTS)), help="The default is pdf.")
-# A header, or the first JSON record, that names the quantity.
-_HEADER = re.compile(rf"^\W*(?:x|q|snr)\b[^A-Za-z\n]*({'|'.join(_ARGUMENTS)})\b", re.MULTILINE)
+_QUANTITY = click.option("--quantity", type=click.Choice(list(ARGUMENTS)), help="The default is pdf.")
 _MODEL_FIELDS = ("lam", "gamma", "C", "D", "beta", "normalized")
 _FIELDS = (*_MODEL_FIELDS, "of", "limit", "quantity")
 
@@ -85,7 +85,7 @@ def table(**options: Any) -> None:
             "written_by": f"dcw-exact {__version__}",
         }
         rows = list(zip(map(exact_text, points), map(value_text, values)))
-        file.write(golden_text(description, (_ARGUMENTS[quantity], quantity), rows, wants_json(options)).encode())
+        file.write(golden_text(description, (ARGUMENTS[quantity], quantity), rows, wants_json(options)).encode())
 
 
 def _described(source: "Source", description: dict[str, Any], options: Options) -> Options:
@@ -96,7 +96,7 @@ def _described(source: "Source", description: dict[str, Any], options: Options) 
         for key in _FIELDS
         if not options[key] and not (typed_model and key in _MODEL_FIELDS[:4])
     }
-    expected = {"beta": ("1", "2"), "quantity": tuple(_ARGUMENTS)}
+    expected = {"beta": ("1", "2"), "quantity": tuple(ARGUMENTS)}
     for key in _FIELDS:
         kind = list if key in _MODEL_FIELDS[:4] else bool if key == "normalized" else str
         if (not options[key] and not (merged[key] is None or isinstance(merged[key], kind))) or merged[
@@ -106,15 +106,17 @@ def _described(source: "Source", description: dict[str, Any], options: Options) 
     return merged
 
 
-def _pairs(source: "Source", description: dict[str, Any] | None) -> list[list[Any]]:
-    from .files.reading import read_table
+def _pairs(source: "Source", description: dict[str, Any] | None, quantity: str | None) -> "Table":
+    from .files.formats.json_objects import table_of_records
+    from .files.reading import checked_table, read
+    from .files.table import Want
 
+    want = Want("pairs", quantity or "")
     if description is None or "rows" not in description:
-        return read_table(source, "pairs", "FILE")
-    rows = description["rows"]
-    if not (isinstance(rows, list) and rows and all(isinstance(row, dict) and len(row) == 2 for row in rows)):
+        return read(source, want)
+    if not isinstance(description["rows"], list):
         raise source.error("its rows are damaged")
-    return [[row.get(key, None) for key in sorted(row, key=lambda key: key in _ARGUMENTS)] for row in rows]
+    return checked_table(source, want, table_of_records(source, want, description["rows"]))
 
 
 @click.command(epilog=examples("check values.csv --lam 1,3 --gamma 1,2,4 --beta 2 --rtol 1e-9", "check golden.json"))
@@ -137,19 +139,23 @@ def check(**options: Any) -> int:
     source = open_source(options["file"])
     if (description := read_description(source)) is not None:
         options = _described(source, description, options)
-    elif named := _HEADER.search(source.content[:200].replace(b"\0", b"").decode("ascii", "ignore")):
-        options["quantity"] = options["quantity"] or named[1]
+    pairs = _pairs(source, description, options["quantity"])
+    argument, value = map(meaning, pairs.names or ("", ""))
+    options["quantity"] = options["quantity"] or (value if value in ARGUMENTS else "pdf")
     digits = str((description or {}).get("digits"))
     rtol = options["rtol"] or (f"1e{1 - int(digits)}" if re.fullmatch("[0-9]|10", digits) else "1e-10")
-    law, pairs = _law(options), _pairs(source, description)
-    try:
-        arguments, values = [(as_float(x, "x"),) for x, _ in pairs], [as_float(value, "value") for _, value in pairs]
-    except InputError as error:
-        raise source.error(str(error)) from None
-    with destination(options["output"]) as file, workers(options) as executor:
-        report = compare(law, options["quantity"] or "pdf", arguments, values, rtol, executor)
-        if options["plot"]:
-            with figure_file(options["plot"]) as ax:
-                report.plot(ax)
+    law, arguments, values = _law(options), [], []
+    for line, (x, y) in pairs.rows:
+        try:
+            at = as_float(x, "x")
+            arguments.append((10 ** (at / 10) if argument == "snr_db" else at,))
+            values.append(as_float(y, "value"))
+        except (InputError, OverflowError) as error:
+            raise source.error(str(error), line) from None
+    picture = figure_file(options["plot"]) if options["plot"] is not None else nullcontext()
+    with destination(options["output"]) as file, picture as ax, workers(options) as executor:
+        report = compare(law, options["quantity"], arguments, values, rtol, executor)
+        if ax is not None:
+            report.plot(ax)
         file.write(f"{report.to_json() if wants_json(options) else report}\n".encode())
     return int(not report.ok)

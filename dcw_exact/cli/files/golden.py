@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
-from .nested import json_object
-from .source import Source
+from .formats import json_objects
+from .source import Source, line_of
 
 NAME, VERSION = "dcw-exact table", 1
 _CSV_FIELD = re.compile(r"^# (\w+): (.*)$", re.MULTILINE)
@@ -28,15 +28,16 @@ def read_description(source: Source) -> dict[str, Any] | None:
     """The fields of a golden table, with "rows" if it is JSON; None for any other file."""
     if NAME.encode() not in source.content[:400].replace(b"\0", b""):
         return None
-    text = source.text()
-    if (fields := json_object(source, text)) is None:
+    if source.text.lstrip().startswith("{"):
+        fields = json_objects.document(source)
+    else:
         fields = {}
-        for match in _CSV_FIELD.finditer(text):
+        for match in _CSV_FIELD.finditer(source.text):
             try:
                 fields[match[1]] = json.loads(match[2], parse_int=str, parse_float=str)
             except (ValueError, RecursionError):
-                raise source.error(f"the field {match[1]} is damaged", text.count("\n", 0, match.start()) + 1) from None
-    if fields.get("format") != NAME:
+                raise source.error(f"the field {match[1]} is damaged", line_of(match)) from None
+    if not isinstance(fields, dict) or fields.get("format") != NAME:
         return None
     if fields.get("version") != str(VERSION):
         raise source.error(

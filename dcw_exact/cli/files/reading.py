@@ -1,97 +1,115 @@
-"""A list, a matrix or rows of x and a value, from a file in any of the forms. Numbers stay exact text."""
+"""A list, a matrix or rows of x and a value, from a file in any of the formats. Numbers stay as they were written."""
 
-import re
+from operator import itemgetter
 from typing import Any
 
-from ...arith.exact import complex_parts, point
+import numpy as np
+
+from ...arith.exact import complex_parts, is_number_text, point, split_complex
 from ...errors import InputError
-from .binary import binary_rows, choose_variable, is_binary
-from .cells import Row, Shape, fits, is_number
-from .delimited import delimited_rows
-from .labels import MISSING, without_labels
-from .nested import is_nested, nested_rows
+from ...spectra.lists import spectrum_of_list
+from .cells import ABRIDGED, MISSING, PLAIN
+from .formats import arrays, brackets, console, delimited, json_objects, matlab, matrix_market, octave, workbook
 from .source import Source
+from .table import Row, Shape, Table, Want
 
-_WANTED = {"list": "one row or one column", "matrix": "a square matrix", "pairs": "two columns, x and the value"}
+# The first that recognises a file reads it. The binary formats come first, since the others ask for its text.
+FORMATS = (arrays, matlab, workbook, matrix_market, octave, json_objects, console, brackets, delimited)
 
-
-def _octave_rows(source: Source, text: str, name: str) -> list[Row]:
-    """Octave's own text format, in which comments carry the structure."""
-    starts = {match[1]: match.start() for match in re.finditer(r"^# name: (\S+)", text, re.MULTILINE)}
-    start = starts[choose_variable(source, list(starts), name)]
-    block = text[start : min((other for other in starts.values() if other > start), default=len(text))]
-    kind, skipped = "".join(re.findall(r"^# type: (.*)", block, re.MULTILINE)[:1]).strip(), text.count("\n", 0, start)
-    if not re.fullmatch("(float )?(complex )?(scalar|matrix|diagonal matrix)", kind) or "# ndims" in block:
-        raise source.error(f"Octave's type {kind!r} is not read; save full(x) with -ascii -double or -v7", skipped + 2)
-    rows = delimited_rows(source, "\n" * skipped + block, "matrix")
-    if "diagonal" in kind and len(rows) <= 2000:
-        return [Row(line, ["0"] * i + cells + ["0"] * (len(rows) - 1 - i)) for i, (line, cells) in enumerate(rows)]
-    return rows
+_FINITE = ("lam", "gamma", "C", "D", "data")
+_ELLIPSES = ("...", "..", "…", "⋮", "⋯")
 
 
-def _rows(source: Source, shape: Shape, name: str) -> list[Row]:
-    if is_binary(source):
-        return binary_rows(source, name)
-    text = source.text()
-    if text.startswith("%%MatrixMarket"):
-        raise source.error("the Matrix Market format is not read; save the dense matrix as CSV", 1)
-    if re.search(r"^# name: \S+\n# type: ", text, re.MULTILINE):
-        return _octave_rows(source, text, name)
-    if call := re.fullmatch(
-        r"(\s*)(?:\w+ *(?:=|<-) *)?(?:(?:np\.)?array|c)\((.*?)(?:,\s*dtype=[\w.]+)?\)\s*", text, re.DOTALL
-    ):
-        text = call[1] + (call[2] if call[2].startswith("[") else f"[{call[2]}]")
-    if is_nested(text):
-        return nested_rows(source, text, name)
-    return without_labels(source, delimited_rows(source, text, shape), shape, name)
-
-
-def _checked(source: Source, row: Row, cell: Any, name: str, shape: Shape) -> Any:
-    if isinstance(cell, str) and not is_number(cell):
-        raise source.error(f"{cell[:60]!r} is not a number" if cell else "a cell is empty", row.line)
-    if shape == "pairs":  # these become floats, so their size does not matter
+def _checked(source: Source, want: Want, line: int | None, cell: Any) -> Any:
+    if isinstance(cell, str) and not all(map(is_number_text, split_complex(cell))):
+        if any(word in _ELLIPSES for word in cell.split()):
+            raise source.error(ABRIDGED, line)
+        raise source.error(f"{cell[:60]!r} is not a number" if cell else "a cell is empty", line)
+    if want.shape == "pairs":  # these become floats, so their size does not matter
         return cell
     try:
-        real, imag = (point(part, name) for part in complex_parts(cell))
+        real, imag = (point(part, want.name) for part in complex_parts(cell))
     except InputError as error:
-        raise source.error(str(error), row.line) from None
-    if name in ("lam", "gamma", "C", "D") and (isinstance(real, float) or isinstance(imag, float)):
-        raise source.error(f"{cell} is not a finite number", row.line)
-    if shape == "list" and imag:
-        raise source.error(f"{cell} is not real", row.line)
-    if name in ("lam", "gamma") and real < 0:
-        raise source.error(f"{cell} is negative; a covariance has no such eigenvalue", row.line)
-    return complex_parts(cell)[0] if shape == "list" else cell
+        raise source.error(str(error), line) from None
+    if want.name in _FINITE and (isinstance(real, float) or isinstance(imag, float)):
+        raise source.error(f"{cell} is not a finite number", line)
+    if want.shape == "matrix":
+        return cell
+    if imag:
+        raise source.error(f"{cell} is not real", line)
+    return complex_parts(cell)[0]
 
 
-def _lacks_value(cells: list[Any]) -> bool:
-    """Whether code that failed at this x left its mark for a missing number."""
-    return len(cells) == 1 or (len(cells) == 2 and isinstance(cells[1], str) and bool(MISSING.fullmatch(cells[1])))
+def _checked_row(source: Source, want: Want, row: Row) -> Any:
+    if isinstance(row.cells, np.ndarray):
+        if np.isfinite(row.cells).all() and (want.shape == "matrix" or np.isrealobj(row.cells)):
+            return row.cells
+    elif all(isinstance(cell, str) for cell in row.cells[:2]) and all(map(PLAIN.fullmatch, row.cells)):
+        return row.cells
+    return [_checked(source, want, row.line, cell) for cell in row.cells]
 
 
-def read_table(source: Source, shape: Shape, name: str) -> list[list[Any]]:
-    """Rows of numbers in the shape asked for. `name` is that of the option, and picks among a file's variables."""
-    rows = _rows(source, shape, name)
-    if not any(row.cells for row in rows):
+def _with_value(row: Row) -> Row:
+    """Code that failed at an x leaves its mark for a missing number, or nothing."""
+    lacking = len(row.cells) in (1, 2) and isinstance(row.at(1), str) and MISSING.fullmatch(row.at(1))
+    return Row(row.line, [row.cells[0], "nan"]) if lacking else row
+
+
+def _need(want: Want, is_square: bool) -> str:
+    if want.shape == "pairs":
+        return f"check needs two columns, x and the value, or a header that names x and {want.name or 'pdf'}"
+    if want.shape == "matrix":
+        return f"{want.name} needs a square matrix"
+    hint = "; for a matrix use --C or --D" if is_square and want.name in ("lam", "gamma") else ""
+    return f"{want.name} needs one row or one column, or a column headed {want.name}{hint}"
+
+
+def checked_table(source: Source, want: Want, table: Table) -> Table:
+    """Every cell is a number, and together they have the shape that was asked for."""
+    rows = table.rows
+    if not any(len(row.cells) for row in rows):
         raise source.error("it holds no numbers")
-    if shape == "pairs" and any(len(row.cells) == 2 for row in rows):
-        rows = [Row(row.line, [row.cells[0], "nan"]) if _lacks_value(row.cells) else row for row in rows]
-    seen: dict[Any, Any] = {}
-    for row in rows:
-        for cell in row.cells:
-            if cell not in seen:
-                seen[cell] = _checked(source, row, cell, name, shape)
-    width = len(rows[0].cells)
+    if want.shape == "pairs" and any(len(row.cells) == 2 for row in rows):
+        rows = list(map(_with_value, rows))
+    source.limit_cells(sum(len(row.cells) for row in rows))
+    rows, width = [Row(row.line, _checked_row(source, want, row)) for row in rows], len(rows[0].cells)
     for row in rows:
         if len(row.cells) != width:
             raise source.error(f"this row has {len(row.cells)} entries, and the first has {width}", row.line)
-    if not fits(shape, len(rows), width):
-        hint = "; for a matrix use --C or --D" if name in ("lam", "gamma") and len(rows) == width else ""
+    if not want.fits(len(rows), width):
         raise source.error(
-            f"it has {len(rows)} rows of {width} numbers, and {name} needs {_WANTED[shape]}{hint}", rows[0].line
+            f"it has {len(rows)} rows of {width} numbers, and {_need(want, len(rows) == width)}", rows[0].line
         )
-    return [[seen[cell] for cell in row.cells] for row in rows]
+    return Table(rows, table.names)
+
+
+def read(source: Source, want: Want) -> Table:
+    module = next(module for module in FORMATS if module.recognises(source))
+    return checked_table(source, want, module.read(source, want))
+
+
+def read_table(source: Source, shape: Shape, name: str) -> list[Any]:
+    """Rows of numbers in the shape asked for. `name` is that of the option, and picks among a file's variables."""
+    return [row.cells for row in read(source, Want(shape, name)).rows]
+
+
+def _refuse_negative(source: Source, name: str, rows: list[Row]) -> None:
+    """The model forgives float noise. It is asked here, where the line is known."""
+    cells = [(cell, row.line) for row in rows for cell in row.cells]
+    signed = [(number, cell, line) for cell, line in cells if str(cell)[0] == "-" and (number := point(cell, name))]
+    try:
+        if signed:
+            spectrum_of_list([cell for cell, _ in cells], name)
+    except InputError as error:
+        _, cell, line = min(signed, key=itemgetter(0))
+        is_cause = "negative" in str(error)
+        cause = f"{str(cell)[:60]} is negative; a covariance has no such eigenvalue"
+        raise (source.error(cause, line) if is_cause else source.error(str(error))) from None
 
 
 def read_list(source: Source, name: str) -> list[Any]:
-    return [cell for row in read_table(source, "list", name) for cell in row]
+    """Observed eigenvalues, named "data", may fill a whole table, which is read row by row."""
+    rows = read(source, Want("table" if name == "data" else "list", name)).rows
+    if name in ("lam", "gamma"):
+        _refuse_negative(source, name, rows)
+    return [cell for row in rows for cell in row.cells]

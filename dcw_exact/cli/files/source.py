@@ -1,50 +1,107 @@
-"""The bytes of a file or of standard input, and their text in whatever encoding they came."""
+"""The bytes of a file or of standard input, unpacked, and their text in whatever encoding they came."""
 
 import codecs
+import io
 import re
 import sys
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from warnings import catch_warnings, simplefilter
 
 from ...errors import InputError
 
-MAX_FILE_BYTES = 128 * 2**20
+# Both hold after unpacking.
+MAX_FILE_BYTES = 256 * 2**20
+MAX_CELLS = 4_100_000
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive, such as .xlsx or .npz; save it as CSV or .npy",
-    b"\xd0\xcf\x11\xe0": "an old Office file; save it as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"\x89HDF": "an HDF5 file; save it as text, .npy or MATLAB -v7",
-    **dict.fromkeys(
-        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"), "a pickle, which is never loaded; save it as text or .npy"
-    ),
+_NOT_READ = {
+    (b"PK\x03\x04", b"PK\x05\x06"): "a zip archive, but neither .xlsx nor .npz; unpack it, or save it as .xlsx or CSV",
+    (b"\xd0\xcf\x11\xe0",): "an old or encrypted Office file; save it as .xlsx or CSV",
+    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, but not by gzip alone; unpack it first",
+    (b"\x89HDF",): "an HDF5 file; save it as text, .npy or MATLAB -v7",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which is never loaded; save it as text or .npy",
+}
+_CONTROL = re.compile("[\0-\x08\x0e-\x1f]")
+_SPACED_THOUSANDS = re.compile(r"\d{1,3}[\xa0\u2009\u202f]\d{3}(?!\d)")
+_PLAIN = {
+    **dict.fromkeys(("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"), "\n"),
+    **dict.fromkeys("\xa0\u2009\u202f\u3000\f", " "),
+    "\ufeff": "",
+    "−": "-",
 }
 
 
-class Source(NamedTuple):
-    name: str
-    content: bytes
+class Source:
+    def __init__(self, name: str, content: bytes) -> None:
+        self.name, self.content = name, content
+        if content.startswith(b"\x1f\x8b"):
+            import gzip
+
+            with self.parsed_by_library(), gzip.open(io.BytesIO(content)) as file:
+                self.content = file.read(MAX_FILE_BYTES + 1)
+        self.limit_bytes(len(self.content))
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
 
+    def limit_bytes(self, count: int) -> None:
+        if count > MAX_FILE_BYTES:
+            raise self.error(f"its content is larger than {MAX_FILE_BYTES >> 20} MB, the limit")
+
+    def limit_cells(self, count: int) -> None:
+        if count > MAX_CELLS:
+            raise self.error(f"it has more than {MAX_CELLS} cells, the limit")
+
+    @contextmanager
+    def parsed_by_library(self, kind: str = "it") -> Iterator[None]:
+        """Libraries raise many kinds of error for a damaged file."""
+        try:
+            with catch_warnings():
+                simplefilter("ignore")
+                yield
+        except (InputError, ImportError):
+            raise
+        except Exception as error:
+            raise self.error(f"{kind} is damaged or cut short ({str(error)[:200]})") from None
+
+    @cached_property
+    def members(self) -> dict[str, bytes]:
+        """The files of a zip archive; none for any other file."""
+        if not self.content.startswith(b"PK\x03\x04"):
+            return {}
+        import zipfile
+
+        with (
+            self.parsed_by_library("this .xlsx, .npz or zip file"),
+            zipfile.ZipFile(io.BytesIO(self.content)) as archive,
+        ):
+            # zipfile bounds the output of these two methods only.
+            entries = [e for e in archive.infolist() if e.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)]
+            self.limit_bytes(sum(entry.file_size for entry in entries))
+            return {entry.filename: archive.open(entry).read(entry.file_size + 1) for entry in entries}
+
+    @cached_property
     def text(self) -> str:
         """With every line ended by a newline alone, and with plain spaces and minus signs."""
-        for start, kind in _NOT_TEXT.items():
-            if self.content.startswith(start):
+        for starts, kind in _NOT_READ.items():
+            if self.content.startswith(starts):
                 raise self.error(f"this is {kind}")
-        text = re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", self._decoded()).replace("\ufeff", "").rstrip("\x1a\0")
-        if control := re.search("[\0-\x08\x0e-\x1f]", text):
-            raise self.error("this is binary data, not text", text.count("\n", 0, control.start()) + 1)
-        if grouped := re.search(r"\d+[\xa0\u2009\u202f]\d{3}(?!\d)", text):
-            raise self.error(
-                f"{grouped[0]!r} has a mark for thousands; write it without", text.count("\n", 0, grouped.start()) + 1
-            )
-        return re.sub("[\xa0\u2009\u202f\u3000\f]", " ", text).replace("−", "-")
+        text = self._decoded().rstrip("\x1a\0")
+        if not text.isascii() and (grouped := _SPACED_THOUSANDS.search(text)):
+            raise self.error(f"{grouped[0]!r} has a mark for thousands; write it without", line_of(grouped))
+        for mark, plain in _PLAIN.items():
+            text = text.replace(mark, plain)
+        if control := _CONTROL.search(text):
+            raise self.error("this is binary data, not text", line_of(control))
+        self.limit_cells(text.count("\n"))
+        return text
 
     def _decoded(self) -> str:
         encoding = next((name for mark, name in _MARKS.items() if self.content.startswith(mark)), None)
@@ -57,8 +114,12 @@ class Source(NamedTuple):
         except UnicodeDecodeError:
             if encoding:
                 raise self.error(f"it starts as {encoding} but is damaged") from None
-            # Numbers are ASCII in every legacy code page, so it only matters for labels, which are not used.
+            # Numbers are ASCII in every legacy code page, so it only matters for labels.
             return self.content.decode("cp1252", errors="replace")
+
+
+def line_of(match: re.Match[str]) -> int:
+    return match.string.count("\n", 0, match.start()) + 1
 
 
 def open_source(path: str) -> Source:
@@ -72,6 +133,4 @@ def open_source(path: str) -> Source:
                 content = file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{name}: it is larger than {MAX_FILE_BYTES >> 20} MB, the limit")
     return Source(name, content)
