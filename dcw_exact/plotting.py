@@ -1,19 +1,28 @@
-"""The density as a picture. It needs the `plot` extra."""
+"""A law as a picture, beside simulated or measured values. It needs the `plot` extra."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .arith.exact import integer, rational, to_fraction
-from .derived.ordered import Ordered
 from .errors import InputError, shown
-from .laws.curve import Curve, central_range, trace
+from .laws.curve import Curve, central_range, tail_along, trace
 from .laws.distribution import Distribution
+from .laws.signatures import Floats, Seed
 from .model import Wishart
 from .runtime.parallel import Workers
+from .spectra.observed import observed_values
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+QUANTITIES = ("pdf", "cdf", "sf")
 _TOLERANCE = 1e-3
+# Up to this many values, each gets a tick of its own.
+_MAX_TICKS = 300
+_MAX_STEPS = 2000
+_DATA_COLOR = "tab:red"
 
 
 def matplotlib_module(name: str) -> Any:
@@ -23,28 +32,45 @@ def matplotlib_module(name: str) -> Any:
         raise InputError("plots need matplotlib: pip install 'dcw-exact[plot]'") from None
 
 
-def axes_or_new(ax: Any) -> Any:
+def axes_or_new(ax: "Axes | None") -> "Axes":
     return matplotlib_module("pyplot").subplots(layout="constrained")[1] if ax is None else ax
 
 
-def _draws(law: Distribution, count: int, rng: Any, executor: Workers) -> np.ndarray:
-    spectra: np.ndarray = law._model.sample(count, rng, executor)
-    return spectra[:, -law._k] if isinstance(law, Ordered) else spectra.ravel()
+class _Frame(NamedTuple):
+    quantity: str
+    low: float
+    high: float
+    logx: bool
+
+    @property
+    def y_label(self) -> str:
+        if self.quantity == "pdf":
+            return r"$x\,S(x)$" if self.logx else "$S(x)$"
+        return r"$P(X \leq x)$" if self.quantity == "cdf" else "$P(X > x)$"
+
+    def spaced(self, count: int) -> Floats:
+        return np.geomspace(self.low, self.high, count) if self.logx else np.linspace(self.low, self.high, count)
 
 
-def _range(law: Distribution, xlim: Any, logx: bool | None) -> tuple[float, float, bool]:
-    if xlim is not None:
-        if np.shape(xlim) != (2,):
-            raise InputError(f"xlim = {shown(xlim)} must be a pair of numbers")
-        low, high = (float(to_fraction(rational(end, "xlim"))) for end in xlim)
-        if not 0 <= low < high or (logx and not low):
-            raise InputError(f"xlim = {shown(xlim)} must rise from 0 or above, and from above 0 on a log axis")
-        return low, high, bool(logx)
-    count = 1 if isinstance(law, Ordered) else law._model._pair.m
+def _given_range(xlim: Any, logx: bool) -> tuple[float, float, bool]:
+    if np.shape(xlim) != (2,):
+        raise InputError(f"xlim = {shown(xlim)} must be a pair of numbers")
+    low, high = (float(to_fraction(rational(end, "xlim"))) for end in xlim)
+    if not 0 <= low < high or (logx and not low):
+        raise InputError(f"xlim = {shown(xlim)} must rise from 0 or above, and from above 0 on a log axis")
+    return low, high, logx
+
+
+def _own_range(law: Distribution[Any], data: Floats, logx: bool | None) -> tuple[float, float, bool]:
+    """It holds nearly all of the law, and all of the data: an outlier is what the user is looking for."""
+    count = law._values_per_matrix
     low, high = central_range(law, 2e-3 / count)
+    if len(data := data[data > 0]):
+        margin = (high - low) / 30
+        low, high = min(low, max(data.min() - margin, 0.9 * data.min())), max(high, data.max() + margin)
     if logx is None:
         inner = central_range(law, min(0.25, 0.5 / count) if count < 20 else 0.1)
-        logx = high > 300 * inner[0]
+        logx = bool(high > 300 * inner[0])
     return (low if logx or low > high / 4 else 0.0), high, logx
 
 
@@ -54,53 +80,92 @@ def _top(curve: Curve, heights: np.ndarray) -> float:
     return float(heights[mass >= (0 if np.isfinite(heights[0]) else 0.1)].max())
 
 
+def _draw_law(ax: Any, law: Distribution[Any], frame: _Frame, executor: Workers, **style: Any) -> tuple[Any, float]:
+    """The line, and the height that shows it."""
+    curve = trace(law, frame.low, frame.high, frame.logx, _TOLERANCE, executor)
+    if frame.quantity == "pdf":
+        heights = curve.pdf * curve.x if frame.logx else curve.pdf
+    else:
+        heights = curve.cdf if frame.quantity == "cdf" else tail_along(law, curve, executor)
+    return ax.plot(curve.x, heights, **{"label": law._label, **style})[0], _top(curve, heights)
+
+
+def _draw_values(ax: Any, values: Floats, frame: _Frame, bins: float, **style: Any) -> float:
+    """A histogram or the empirical law, with zeros counted in the total. It gives the height that shows it."""
+    if frame.quantity == "pdf":
+        edges = frame.spaced(int(bins))
+        counts = np.histogram(values[values > 0], edges)[0]
+        heights = counts / len(values) / np.diff(np.log(edges) if frame.logx else edges)
+        ax.stairs(heights, edges, fill=True, alpha=0.3, **style)
+        return float(heights.max())
+    values = np.sort(values)
+    inside = values[(frame.low < values) & (values < frame.high)]
+    if len(inside) > _MAX_STEPS:  # the ends stay whole, for logarithmic axes
+        inside = np.concatenate([inside[:100], inside[:: len(inside) // _MAX_STEPS], inside[-100:]])
+    x = np.unique([frame.low, *inside, frame.high])
+    below = np.searchsorted(values, x, side="right")
+    shares = (below if frame.quantity == "cdf" else len(values) - below) / len(values)
+    ax.step(x, shares, where="post", alpha=0.6, linewidth=1, **style)
+    return float(shares.max())
+
+
 def plot(
-    law: Distribution,
-    ax: Any = None,
+    law: Distribution[Any],
+    ax: "Axes | None" = None,
     *,
+    data: Any = None,
+    quantity: str = "pdf",
     samples: int = 0,
     limit: str | None = None,
     logx: bool | None = None,
     logy: bool = False,
     xlim: Any = None,
-    rng: Any = 0,
+    rng: Seed = 0,
     executor: Workers = None,
     **style: Any,
-) -> Any:
-    """Draw the density of a model, an eigenvalue by rank or a limit, and return the axes.
+) -> "Axes":
+    """Draw the "pdf", "cdf" or "sf" of a model or of one of its laws, and return the axes.
 
-    `samples` adds a histogram of that many random matrices, and `limit` the asymptotic law of that name. The x axis
-    is logarithmic if the peaks need it, unless `logx` says otherwise; there the curve is x S(x), so that area is
+    `data` adds your values, on the scale of the law; in a table with p columns, each row is a whole spectrum.
+    `samples` adds that many random matrices, and `limit` the asymptotic law of that name. The x axis is logarithmic
+    if the peaks need it, unless `logx` says otherwise; there the density is drawn as x S(x), so that area is
     probability. Other keywords style the curve.
+
+    >>> from matplotlib.figure import Figure
+    >>> from dcw_exact import Wishart, plot
+    >>> ax = plot(Wishart([1, 3], [1, 2, 4], beta=2), Figure().subplots(), data=[2.1, 25.3], quantity="cdf")
+    >>> ax.get_legend_handles_labels()[1]
+    ['exact', 'data']
     """
     if not isinstance(law, Distribution):
         raise InputError(f"law = {shown(law)} is not a model or one of its laws")
+    if not isinstance(quantity, str) or quantity not in QUANTITIES:
+        raise InputError(f"quantity = {shown(quantity)} is not one of {', '.join(QUANTITIES)}")
     if limit is not None and not isinstance(law, Wishart):
-        raise InputError("a limit can be drawn only over the density of the whole model")
+        raise InputError("a limit can be drawn only over the law of the whole model")
     samples, limiting = integer(samples, "samples", 0, 10**9), None if limit is None else law._model.limit(limit)
-    ax = axes_or_new(ax)
-    low, high, logx = _range(law, xlim, logx)
+    values = np.empty(0) if data is None else observed_values(data, "data", bool(law._model.atom))
+    values = law._observed(np.sort(values)) if values.shape[1:] == (law._model.p,) else values.ravel()
+    matplotlib_module("figure")
+    frame = _Frame(quantity, *(_own_range(law, values, logx) if xlim is None else _given_range(xlim, bool(logx))))
 
-    def draw(one: Distribution, **style: Any) -> tuple[Any, float]:
-        curve = trace(one, low, high, logx, _TOLERANCE, executor)
-        heights = curve.pdf * curve.x if logx else curve.pdf
-        return ax.plot(curve.x, heights, **style)[0], _top(curve, heights)
-
-    had_data = ax.has_data()
-    before = ax.get_xlim(), ax.get_ylim()
-    line, top = draw(law, **{"label": "exact", **style})
+    axes = axes_or_new(ax)
+    before = (*axes.get_xlim(), axes.get_ylim()[1] / 1.08) if axes.has_data() else (frame.low, frame.high, 0.0)
+    line, top = _draw_law(axes, law, frame, executor, **style)
     if limiting is not None:
-        top = max(top, draw(limiting, label=f"{limit} limit", linestyle="--", color="black", linewidth=1)[1])
+        top = max(top, _draw_law(axes, limiting, frame, executor, linestyle="--", color="black", linewidth=1)[1])
     if samples:
-        values = _draws(law, samples, rng, executor)
-        edges = (np.geomspace if logx else np.linspace)(low, high, int(np.clip(3 * len(values) ** (1 / 3), 20, 200)))
-        heights = np.histogram(values[values > 0], edges)[0] / len(values) / np.diff(np.log(edges) if logx else edges)
-        ax.stairs(heights, edges, fill=True, alpha=0.3, color=line.get_color(), label=f"{samples:,} samples")
-    if had_data:
-        low, high, top = min(low, before[0][0]), max(high, before[0][1]), max(top, before[1][1] / 1.08)
-    ax.set(xscale="log" if logx else "linear", yscale="log" if logy else "linear", xlabel="$x$")
-    ax.set(xlim=(low, high), ylabel=r"$x\,S(x)$" if logx else "$S(x)$")
-    if not logy and top > 0:
-        ax.set_ylim(0, 1.08 * top)
-    ax.legend(frameon=False)
-    return ax
+        draws = law._observed(law._model.sample(samples, rng, executor))
+        bins = np.clip(3 * len(draws) ** (1 / 3), 20, 200)
+        _draw_values(axes, draws, frame, bins, color=line.get_color(), label=f"{samples:,} samples")
+    if len(values):
+        bins = np.clip(4 * len(values) ** (1 / 3), 12, 200)
+        top = max(top, min(2 * top, _draw_values(axes, values, frame, bins, color=_DATA_COLOR, label="data")))
+        if len(values) <= _MAX_TICKS:
+            axes.vlines(values, 0, 0.05, transform=axes.get_xaxis_transform(), color=_DATA_COLOR, linewidth=1)
+    axes.set(xscale="log" if frame.logx else "linear", yscale="log" if logy else "linear", xlabel=law._variable)
+    axes.set(xlim=(min(frame.low, before[0]), max(frame.high, before[1])), ylabel=frame.y_label)
+    if not logy and (top := max(top, before[2])) > 0:
+        axes.set_ylim(0, 1.08 * top)
+    axes.legend(frameon=False)
+    return axes

@@ -39,3 +39,50 @@ def test_a_limit_and_a_diverging_edge():
 def test_bad_range():
     with pytest.raises(InputError, match="xlim"):
         plot(paper(2), Figure().subplots(), xlim=(0, 1), logx=True)
+
+
+@pytest.mark.parametrize("quantity", ["pdf", "cdf", "sf"])
+def test_the_curve_is_the_quantity_and_reaches_an_outlier(quantity):
+    w = model("1 3", "1 2 4", 2)
+    ax = plot(w, Figure().subplots(), data=[2.5, 600], quantity=quantity, logx=False)
+    x, y = ax.lines[0].get_data()
+    assert x[-1] == ax.get_xlim()[1] > 600
+    assert y[::9] == pytest.approx(getattr(w, quantity)(x[::9]), rel=1e-4, abs=0)
+    assert [segment[0, 0] for segment in ax.collections[0].get_segments()] == [2.5, 600]
+
+
+def test_data_count_their_zeros_but_do_not_draw_them():
+    ax = plot(model("1 2 5", "1 3", 2), Figure().subplots(), data=[[3e-16, 2, 30], [-1e-15, 4, 9]], logx=False)
+    heights, edges, _ = ax.patches[0].get_data()
+    assert heights @ np.diff(edges) == pytest.approx(2 / 3, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("quantity", "shares"), [("cdf", [0, 0.5, 1, 1]), ("sf", [1, 0.5, 0, 0])])
+def test_rows_of_data_are_spectra(quantity, shares):
+    largest = model("1 3", "1 2 4", 2).largest
+    x, y = plot(largest, Figure().subplots(), data=[[30, 2], [4, 9]], quantity=quantity).lines[1].get_data()
+    assert (x[1:3].tolist(), y.tolist()) == ([9, 30], shares)
+
+
+def test_what_is_not_exact_says_so():
+    w, ax = model("1 3", "1 2 4", 2), Figure().subplots()
+    for law in (w.largest, w.limit(), w.largest.approximate()):
+        plot(law, ax)
+    assert ax.get_legend_handles_labels()[1] == ["exact", "general limit", "count approximation"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"data": []}, "empty"),
+        ({"data": [1, np.nan]}, "nan"),
+        ({"data": [1, -0.5]}, "-0.5"),
+        ({"data": [1, 2j]}, "real"),
+        ({"data": ["one"]}, "numbers"),
+        ({"data": np.ma.array([1, 2], mask=[0, 1])}, "mask"),
+        ({"quantity": "ppf"}, "pdf, cdf, sf"),
+    ],
+)
+def test_bad_options(options, cause):
+    with pytest.raises(InputError, match=cause):
+        plot(paper(2), Figure().subplots(), **options)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 class CapacityLaw(Derived):
     """The law of log det(1 + snr W W†). Its cdf is the outage probability."""
 
+    _values_per_matrix = 1
+
     def __init__(self, model: "Wishart", snr: fmpq, unit: str, typed_float: Any) -> None:
         model._router.routes("capacity law")
         super().__init__(model)

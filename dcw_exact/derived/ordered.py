@@ -19,6 +19,8 @@ APPROXIMATIONS = names("approximation")
 class Ordered(Derived):
     """The law of the k-th largest of the non-zero eigenvalues."""
 
+    _values_per_matrix = 1
+
     def __init__(self, model: "Wishart", k: int) -> None:
         super().__init__(model)
         self._k, self._subject = k, "largest" if k == 1 else "smallest" if k == model._pair.m else "ordered"
@@ -74,6 +76,8 @@ class Ordered(Derived):
 
 class Approximation(Approximate):
     """An approximation to the law of the largest eigenvalue. `digits` counts digits of the approximation."""
+
+    _values_per_matrix = 1
 
     def __init__(self, model: "Wishart", kind: str) -> None:
         super().__init__(model)

@@ -52,3 +52,10 @@ def trace(law: Pointwise, low: float, high: float, log: bool, tolerance: float, 
         middles = np.sqrt(x[1:]) * np.sqrt(x[:-1]) if log else (x[1:] + x[:-1]) / 2
         table = np.insert(table, np.flatnonzero(rough) + 1, values(middles[rough]), axis=1)
     return Curve(*table)
+
+
+def tail_along(law: Pointwise, curve: Curve, executor: Workers = None) -> np.ndarray:
+    """The sf at the curve's points. Where 1 - cdf has lost its digits, it is asked for."""
+    tail = 1 - curve.cdf
+    tail[tail < 0.01] = law._estimates(quantities.sf, curve.x[tail < 0.01].tolist(), _GOAL, executor)
+    return tail

@@ -58,6 +58,11 @@ class Distribution(Pointwise, Generic[Plain]):
     def _draws(self, count: int, rng: Seed, executor: Workers) -> Floats:
         """That many independent values."""
 
+    @property
+    def _values_per_matrix(self) -> int:
+        """The non-zero values that `_observed` takes from one spectrum."""
+        return int(self._model._pair.m)
+
     def _observed(self, spectra: Floats) -> Floats:
         """The values that this law speaks of, from the spectra of random matrices."""
         return spectra.ravel()
