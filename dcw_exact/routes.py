@@ -200,6 +200,36 @@ def _one_row_capacity(router: Router, snr: fmpq) -> Law:
     return LogOfOnePlus(_only_eigenvalue(router), snr)
 
 
+def _tracy_widom(router: Router) -> Law:
+    from .asymptotic.tracy_widom import TracyWidom
+
+    return TracyWidom(router.built("limit"), router.beta)
+
+
+def _pfaffian(router: Router, k: int) -> Law:
+    from .orthogonal.extremes.pfaffian import FlatLargest, FlatSmallest
+
+    return FlatLargest(router.pair) if k == 1 else FlatSmallest(router.pair)
+
+
+def _system_in_floats(router: Router, k: int) -> Law:
+    from .orthogonal.extremes.laws import SystemInFloats
+
+    return SystemInFloats(router.pair)
+
+
+def _system_in_balls(router: Router, k: int) -> Law:
+    from .orthogonal.extremes.laws import SystemInBalls
+
+    return SystemInBalls(router.built("largest", "system-floats", k))
+
+
+def _smaller_of_two(router: Router, k: int) -> Law:
+    from .orthogonal.extremes.two_rows import SmallerOfTwo
+
+    return SmallerOfTwo(router.pair, router.law("eigenvalue", floats=True), router.law("largest", 1, floats=True))
+
+
 def _marchenko_pastur(router: Router) -> Law:
     from .asymptotic.marchenko_pastur import MarchenkoPastur
 
@@ -235,6 +265,8 @@ _PROVED, _ESTIMATED = True, False
 _ANY = Condition("any spectra", lambda pair: True)
 _FLAT = Condition("flat spectra", lambda pair: pair.lam.is_flat and pair.gamma.is_flat)
 _ONE_ROW = Condition("min(p, n) = 1", lambda pair: pair.m == 1)
+_TWO_ROWS = Condition("min(p, n) = 2", lambda pair: pair.m == 2)
+_FLAT_ROWS = Condition("flat spectra and min(p, n) > 1", lambda pair: _FLAT.holds(pair) and pair.m > 1)
 _FLAT_ROW = Condition("min(p, n) = 1 and flat spectra", lambda pair: _FLAT.holds(pair) and pair.m == 1)
 _SCALAR = Condition("p = n = 1", lambda pair: pair.by_rank[1].rank == 1)
 _NOT_SCALAR = Condition("at least two non-zero eigenvalues on one side", lambda pair: not _SCALAR.holds(pair))
@@ -271,12 +303,22 @@ ROUTES = (
           _FLAT_ROW, _PROVED, Taken.FIRST, _only_eigenvalue),
     Route(("largest",), _REAL, "chi-square", "the law of the only non-zero eigenvalue",
           _ONE_ROW, _ESTIMATED, Taken.FIRST, _only_eigenvalue),
+    Route(("largest", "smallest"), _REAL, "pfaffian", "de Bruijn's Pfaffian, by a recurrence",
+          _FLAT_ROWS, _PROVED, Taken.FIRST, _pfaffian),
+    Route(("largest",), _REAL, "system-floats", "a linear system of differential equations, in floats",
+          _ANY, _ESTIMATED, Taken.FOR_FLOATS, _system_in_floats),
+    Route(("largest",), _REAL, "system", "the same system, with its residual bounded in balls",
+          _ANY, _PROVED, Taken.IF_CHEAPEST, _system_in_balls),
+    Route(("smallest",), _REAL, "difference", "p times the law of one eigenvalue, less that of the largest",
+          _TWO_ROWS, _ESTIMATED, Taken.FIRST, _smaller_of_two),
 
     Route(("capacity law",), _COMPLEX, "transform", "the inverse of its moment generating function",
           _ANY, _ESTIMATED, Taken.IF_CHEAPEST, _capacity_law),
 
     Route(("approximation",), _BOTH, "count", "the expected number of eigenvalues above x, an approximation",
           _ANY, _ESTIMATED, Taken.BY_NAME, _count_bound),
+    Route(("approximation",), _BOTH, "tracy-widom", "the Tracy-Widom law at the top edge, an approximation",
+          _ANY, _ESTIMATED, Taken.BY_NAME, _tracy_widom),
 
     Route(("capacity law",), _BOTH, "one-row", "the law of the only non-zero eigenvalue",
           _ONE_ROW, _ESTIMATED, Taken.FIRST, _one_row_capacity),

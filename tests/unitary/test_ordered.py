@@ -115,9 +115,9 @@ def test_capacity_edges_and_units():
         w.stieltjes(3)
 
 
-def test_real_extremes_are_exact_only_for_one_eigenvalue():
+def test_real_models_have_no_law_for_the_inner_ranks():
     assert model("2 2 2", "1", 1).largest.sf(5) == pytest.approx(stats.chi2(3).sf(2.5), rel=1e-13)
     assert model("1 2 3", "1", 1).smallest.pdf(5) == pytest.approx(3 * model("1 2 3", "1", 1).pdf(5), rel=1e-12)
-    for ask in (lambda w: w.largest, lambda w: w.ordered(2), lambda w: w.count_pmf(1, 1), lambda w: w.two_point(1, 2)):
+    for ask in (lambda w: w.ordered(2), lambda w: w.count_pmf(1, 1), lambda w: w.two_point(1, 2)):
         with pytest.raises(InputError, match="sample"):
-            ask(model("1 2", "1 3", 1))
+            ask(model("1 2 3", "1 3 4", 1))

@@ -1,0 +1,1 @@
+"""The largest and the smallest real eigenvalue. See docs/derivations/extremes.md."""

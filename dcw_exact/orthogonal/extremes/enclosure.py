@@ -1,0 +1,89 @@
+"""Steps in balls. Floats correct a polynomial until its residual, taken in balls, is a tiny part of it in every state.
+The flow keeps order, so that part bounds the relative error, however stiff the system is."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_poly
+
+from ...errors import AccuracyError
+from ...runtime.progress import tracked
+from . import legendre
+from .collocation import Corrector, Frame, residual, scaled_rates
+from .extended import powers_of_two
+from .marching import DEGREE
+from .pieces import Piece, flux
+from .series import first_frame, series
+from .system import System
+
+_TOLERANCE = 1e-14
+_LEAST_GAIN_BITS = 12
+_FAILURE = "the steps for the largest eigenvalue cannot be proved for these spectra; ask for a float"
+
+
+class Enclosure(NamedTuple):
+    """The end of a step: g is amplitude u, to a relative error of `drift` in every state."""
+
+    piece: Piece
+    steps: int
+    amplitude: arb
+    u: np.ndarray
+    drift: arb
+
+
+def _piece(system: System, frame: Frame, scale: arb, u: np.ndarray, drift: arb) -> Piece:
+    energies, weights = system.balls()
+    to_polynomial = legendre.in_powers if frame.start else arb_poly
+    sums = list(weights @ u), list((weights * energies) @ u)
+    mass, energy = map(to_polynomial, sums)
+    # The density's terms add up to at most pn cdf/x in size, because their sum is positive.
+    error = arb(0, (2 * drift * sum(map(abs, sums[0]))).upper())
+    return Piece(frame, scale, mass + error, flux(frame, system.power, mass, energy) + error * (2 * system.power))
+
+
+def start(system: System, constant: arb, bits: int) -> Enclosure:
+    frame, (terms, error) = first_frame(system), series(system, system.balls()[0], bits + 8)
+    piece = _piece(system, frame, constant, terms, error)
+    return Enclosure(piece, 0, constant * frame.factor(frame.end), terms.sum(1), error)
+
+
+def _floats(balls: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    return (balls * scales[:, None]).astype(float)
+
+
+def step(system: System, frame: Frame, last: Enclosure, bits: int) -> Enclosure:
+    energies, rates, sizes = system.balls()[0], scaled_rates(system, frame), powers_of_two(frame.exponents)
+    # The frame fixes the sizes of the states only relative to each other.
+    unit = (last.u[0] / sizes[0]).mid()
+    exact = last.u / unit
+    first, scales = np.array([ball.mid() for ball in exact], object), 1 / sizes
+    slope, gained = np.full((system.size, 1), arb(0)), 0
+    for _ in tracked(range(bits // _LEAST_GAIN_BITS + 3), bits // 45 + 2, "refining"):
+        u = legendre.integral(slope, first)
+        defect = residual(system, frame, u, slope, energies, system.inflow(u))
+        rough = _floats(defect, scales * arb((1, gained)))
+        if gained - math.log2(size := np.abs(rough).sum(1).max() + 1e-300) > bits + 6:
+            break
+        degree = slope.shape[1]
+        # The last two coefficients are what the degree cannot cancel.
+        if degree == 1 or gained - math.log2(np.abs(rough[:, -2:]).max() + 1e-300) < bits + 10:
+            degree = degree // DEGREE * DEGREE + DEGREE
+        padding = np.zeros((system.size, degree - slope.shape[1]))
+        change = Corrector(system, frame, rates, degree)(np.hstack([rough, padding]) / size, _TOLERANCE)
+        if change is None:
+            raise AccuracyError(_FAILURE)
+        change = (change * size).astype(object) * (sizes * arb((1, -gained)))[:, None]
+        change[:, : slope.shape[1]] += slope
+        slope, gained = change, gained - round(math.log2(size))
+    else:
+        raise AccuracyError(_FAILURE)
+    least = legendre.lower_bounds(_floats(u, scales))
+    if not least.min() > 0:
+        raise AccuracyError(_FAILURE)
+    part = max(ball.upper() for ball in np.abs(defect).sum(1) * scales / least)
+    rounding = max((ball.rad() / ball.mid()).upper() for ball in exact)
+    # The true solution lies within the factors (x/start)^±part of the polynomial.
+    drift = ((1 + last.drift) * (1 + rounding) * (arb(frame.end) / frame.start) ** part - 1).upper()
+    piece = _piece(system, frame, last.amplitude * unit / frame.factor(frame.start), u, drift)
+    return Enclosure(piece, last.steps + 1, piece.scale * frame.factor(frame.end), u.sum(1), drift)

@@ -1,0 +1,143 @@
+"""Steps in floats. Up to the median they follow g. Past it they follow g less a multiple of the slow solution, which
+carries no density, so that the upper tail is relative too."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_poly
+
+from ...arith.precision import widened
+from ...errors import AccuracyError
+from . import legendre
+from .collocation import Corrector, Frame, residual, scaled_rates
+from .extended import EPSILON, Long, to_ball
+from .pieces import Piece, flux
+from .series import first_frame, series, short
+from .system import System
+
+DEGREE = 20
+_TOLERANCE = 2e-15
+# Of log(end / start).
+_MAX_WIDTH, _MIN_WIDTH = 0.7, 1e-6
+# In one step the density may fall by about this many nats, which cancel.
+_MAX_FALL = 5
+# The two passes of a step: the second corrects the first, from a residual in long floats.
+_PASSES = (float, 1e-9), (Long, 1e-8)
+
+
+class Outcome(NamedTuple):
+    """The end of a step, where the solution is amplitude 2^exponents u."""
+
+    piece: Piece
+    amplitude: arb
+    u: np.ndarray
+    exponents: np.ndarray
+    growth: float  # d log / d log x, midway between that of the fastest and of the slowest state
+    decay: float  # the fall of that growth with x
+    width: float  # to try next
+
+
+def _weights(system: System, exponents: np.ndarray) -> np.ndarray:
+    return np.ldexp(system.weights[0], system.weights[1] + exponents)
+
+
+def _sums(system: System, exponents: np.ndarray, u: np.ndarray) -> np.ndarray:
+    """Σ w u and Σ w H u, added pairwise."""
+    weighted = np.ascontiguousarray(u.T) * _weights(system, exponents)
+    return np.array([weighted.sum(1), (weighted * system.energies).sum(1)])
+
+
+def _midrange(values: np.ndarray) -> float:
+    return float(values.max() + values.min()) / 2
+
+
+def start(system: System, constant: arb) -> Outcome:
+    frame, terms = first_frame(system), series(system, system.energies, 64).terms
+    mass, energy = (arb_poly(list(map(to_ball, row))) for row in _sums(system, frame.exponents, terms))
+    scale, u = constant * arb(1, 64 * EPSILON), terms.sum(1)
+    piece = Piece(frame, scale, mass, flux(frame, system.power, mass, energy))
+    rise = _midrange(terms @ np.arange(terms.shape[1]) / u) - frame.decay * frame.end
+    amplitude = scale * frame.factor(frame.end)
+    return Outcome(piece, amplitude, u, frame.exponents, system.power + rise, -rise / frame.end, _MAX_WIDTH)
+
+
+def _solve(system: System, frame: Frame, first: np.ndarray) -> np.ndarray | None:
+    rates = scaled_rates(system, frame)
+    correct, slope = Corrector(system, frame, rates, DEGREE), np.zeros((system.size, DEGREE), Long)
+    for kind, tolerance in _PASSES:
+        u = legendre.integral(slope.astype(kind), first.astype(kind))
+        defect = residual(system, frame, u, slope.astype(kind), system.energies.astype(kind), rates @ u)
+        if (change := correct(defect.astype(float), tolerance)) is None:
+            return None
+        slope += change
+    return legendre.integral(slope, first)
+
+
+def _piece(system: System, frame: Frame, amplitude: arb, u: np.ndarray) -> Piece:
+    """Each polynomial's error is estimated by its last coefficients and by the rounding of its terms."""
+    mass, energy = _sums(system, frame.exponents, u)
+    sizes = _sums(system, frame.exponents, np.abs(u).sum(1, keepdims=True))[:, 0]
+    density = -legendre.times_line(energy[None], frame.middle, frame.half)[0]
+    density[:-1] += system.power * mass
+    errors = (
+        np.abs(mass[DEGREE:]).sum() + 4 * EPSILON * sizes[0],
+        np.abs(density[DEGREE:]).sum() + 4 * EPSILON * (system.power * sizes[0] + frame.end * sizes[1]),
+    )
+    polynomials = (
+        legendre.in_powers(list(map(to_ball, row))) + arb(0, float(error))
+        for row, error in zip((mass, density), errors)
+    )
+    return Piece(frame, amplitude / frame.factor(frame.start), *polynomials)
+
+
+def _step(system: System, last: Outcome, sizes: np.ndarray, signed: bool) -> tuple[Outcome, np.ndarray]:
+    """The longest step that resolves every state to a part of its size; and the polynomials on it."""
+    x, width, shifts = last.piece.frame.end, last.width, np.frexp(sizes)[1]
+    top = int((last.exponents + shifts + system.weights[1]).max())
+    exponents, first, sizes = last.exponents + shifts - top, np.ldexp(last.u, -shifts), np.ldexp(sizes, -shifts)
+    while width > _MIN_WIDTH:
+        frame = Frame(x, short(x * math.exp(width)), last.growth + last.decay * x, last.decay, exponents)
+        if (u := _solve(system, frame, first)) is None:
+            width /= 2
+            continue
+        end = u.sum(1)
+        least = sizes if signed else np.minimum(sizes, np.abs(end))
+        excess = float(((np.abs(u[:, -1]) + np.abs(u[:, -2]) / 8) / least).max()) / _TOLERANCE
+        taken, width = width, min(width * min(max(0.2 / (excess + 1e-9), 1e-9) ** (1 / DEGREE), 1.6), _MAX_WIDTH)
+        if excess <= 1:
+            drift = _TOLERANCE * excess / 50 + EPSILON * (16 + system.power * taken)
+            piece = _piece(system, frame, widened(last.amplitude, last.amplitude * drift) * arb((1, top)), u)
+            amplitude = piece.scale * frame.factor(frame.end)
+            return Outcome(piece, amplitude, end, exponents, last.growth, last.decay, width), u
+    raise AccuracyError("the steps for the largest eigenvalue do not converge for these spectra")
+
+
+def whole_step(system: System, last: Outcome) -> Outcome:
+    outcome, u = _step(system, last, last.u, signed=False)
+    frame, k = outcome.piece.frame, np.arange(DEGREE + 1)
+    own = _midrange(u @ (k * (k + 1) / 2) / outcome.u) * frame.end / frame.half
+    growth = own + frame.power - frame.decay * frame.end
+    return outcome._replace(growth=growth, decay=(last.growth - growth) / (2 * frame.half))
+
+
+def relative_step(system: System, last: Outcome) -> Outcome:
+    """Past the median, the mass of its piece is the probability between the start of the step and x."""
+    x = last.piece.frame.end
+    below = last.piece.at(arb(x)) + (0 if last.piece.offset is None else last.piece.offset)
+    if below.mid() < 0.5:
+        return whole_step(system, last)
+    mantissas, exponents = system.slow_solution(x)
+    slow = np.ldexp(mantissas, exponents - last.exponents)
+    u = last.u - _sums(system, last.exponents, last.u[:, None])[0, 0] * slow
+    sizes = np.abs(u) + (_weights(system, last.exponents) @ np.abs(u)) * np.abs(slow)
+    # The frame falls half as fast as the density, since the slow solution, which rises here, has to be resolved too.
+    nearby = arb(x) * (1 - 2**-10)
+    fall = float((last.piece.at(arb(x), True) / last.piece.at(nearby, True)).mid().log()) * 2**10
+    growth = min(fall, 0) / 2 - system.pair.m / 3
+    width = min(last.width, _MAX_FALL / max(-fall, 1))
+    # What the last step left in the density stays in it.
+    amplitude = last.amplitude * arb(1, EPSILON * (math.exp(_MAX_FALL) + system.power))
+    restart = last._replace(amplitude=amplitude, u=u, growth=growth, decay=0.0, width=width)
+    outcome = _step(system, restart, sizes, signed=True)[0]
+    return outcome._replace(piece=outcome.piece._replace(offset=below))

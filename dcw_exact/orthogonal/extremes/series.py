@@ -1,0 +1,74 @@
+"""The start: the power series of exp(x max(H)/2) f, as far as x = 2/max(H)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spsolve
+
+from ...arith.precision import log2
+from ...runtime.progress import tracked
+from .collocation import Frame
+from .extended import Long, to_ball
+from .system import System
+
+_BITS_PER_PASS = 36
+
+
+class Series(NamedTuple):
+    terms: np.ndarray  # a row for each state, in powers of x/end
+    error: arb  # relative, in every state
+
+
+def short(value: float) -> float:
+    """Rounded to 24 bits, so that the middle and the length of a step are exact."""
+    mantissa, exponent = np.frexp(value)
+    return float(np.ldexp(np.rint(mantissa * 2**24), exponent - 24))
+
+
+def first_frame(system: System) -> Frame:
+    decay = float(system.energies.max()) / 2
+    return Frame(0.0, short(0.999 / decay), system.power, decay, np.zeros(system.size, np.int32))
+
+
+def _resolve(system: System, k: int, right: np.ndarray, bits: float) -> np.ndarray:
+    """(k + L/2)^-1 right, in floats."""
+    if system.narrow:
+        states = np.arange(system.size)
+        return spsolve(csc_array((k + system.leaving, (states, states))) - system.rates.tocsc(), right)
+    # Apart from the 0 of the constants, the eigenvalues of L/2 lie between these two.
+    least, most = k + (system.pair.lam.rank + system.pair.gamma.rank + 1) / 2, k + system.power + system.pair.m
+    mean = float(np.ldexp(*system.weights) @ right)
+    rest, total = right - mean, np.full(system.size, mean / k)
+    for _ in range(int((0.7 * bits + system.pair.m) * most / least) + 1):
+        total += rest / most
+        rest = (rest * (most - k - system.leaving) + system.rates @ rest) / most
+        if np.abs(rest).max() < 2**-bits:
+            break
+    return total
+
+
+def _largest(values: np.ndarray) -> arb:
+    return max(ball.abs_upper() for ball in values) if values.dtype == object else to_ball(np.abs(values).max())
+
+
+def series(system: System, energies: np.ndarray, bits: int) -> Series:
+    """In the arithmetic of `energies`. Each term is refined until its residual is under 2^-bits, or stalls."""
+    frame, in_balls = first_frame(system), energies.dtype == object
+    lift, zero = (frame.decay - energies) * frame.end, np.full(system.size, arb(0) if in_balls else Long(0))
+    terms, error = [zero + 1], arb(0)
+    count = int(np.searchsorted(np.cumsum(np.log2(np.arange(1, bits + 2))), bits)) + 1
+    for k in tracked(range(1, count + 1), count, "series"):
+        term, defect = zero, (right := lift * terms[-1])
+        for _ in range(bits // _BITS_PER_PASS + 2):
+            if (missing := log2(size := _largest(defect)) + bits) < 0:
+                break
+            unit = arb((1, round(log2(size)))) if in_balls else Long(float(size))
+            change = _resolve(system, k, (defect / unit).astype(float), min(missing + 2, _BITS_PER_PASS + 4))
+            term = term + change.astype(energies.dtype) * unit
+            defect = right - term * (k + system.leaving) + system.inflow(term)
+        terms.append(term)
+        error += _largest(defect) / k
+    # The flow stretches the maximum norm by at most e here, and no state falls below 1/e.
+    return Series(np.array(terms).T, 8 * (error + _largest(terms[-1]) / (count + 1)))
