@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from numbers import Real as RealNumber
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
+import numpy as np
 from flint import arb, fmpq
 
 from .arith.exact import complex_rational, integer, looks_typed, rational, to_fraction
@@ -37,6 +38,7 @@ from .routes import Router
 from .runtime.parallel import KeptByWorkers, Workers
 from .runtime.pickle_format import PICKLE_FORMAT, require_known_format
 from .spectra import stored
+from .spectra.lists import spectrum_of_list, warn_of_sizes
 from .spectra.pair import SpectrumPair
 from .spectra.spectrum import MAX_SIZE, RationalSpectrum, Spectrum, listed
 
@@ -45,13 +47,7 @@ if TYPE_CHECKING:
 
     from .symbolic.lambdified import LambdifiedFunction
 
-
-def spectrum_of_list(values: list[Any], name: str) -> Spectrum:
-    if any(hasattr(value, "free_symbols") and not value.is_Number for value in values):
-        from .spectra.symbolic import SymbolicSpectrum
-
-        return SymbolicSpectrum(values, name)
-    return RationalSpectrum.of(values, name)
+Eigenvalue: TypeAlias = "Fraction | float | sympy.Expr"
 
 
 def _checked_beta(beta: Any) -> int:
@@ -84,9 +80,9 @@ class Wishart(Distribution[Fraction], KeptByWorkers):
     _has_exact_moments = True
 
     def __init__(self, lam: Any, gamma: Any, beta: int) -> None:
-        beta, lam, gamma = _checked_beta(beta), listed(lam, "lam"), listed(gamma, "gamma")
-        typed = next(filter(looks_typed, lam + gamma), None)
-        self._define(spectrum_of_list(lam, "lam"), spectrum_of_list(gamma, "gamma"), beta, typed)
+        beta, sides = _checked_beta(beta), (spectrum_of_list(lam, "lam"), spectrum_of_list(gamma, "gamma"))
+        warn_of_sizes(lam, gamma, f"Wishart.white({{p}}, {{n}}, beta={beta})")
+        self._define(*sides, beta, sides[0].typed_float or sides[1].typed_float)
 
     def _define(self, lam: Spectrum, gamma: Spectrum, beta: int, typed_float: Any) -> "Wishart":
         Distribution.__init__(self)
@@ -112,19 +108,25 @@ class Wishart(Distribution[Fraction], KeptByWorkers):
         return cls._of_spectra(white_spectrum(p, "p"), white_spectrum(n, "n"), _checked_beta(beta))
 
     @classmethod
-    def from_matrices(cls, C: Any, D: Any, beta: int) -> "Wishart":
-        """The model with row covariance C and column covariance D. Exact matrices give exact eigenvalues.
+    def from_matrices(cls, C: Any, D: Any, beta: int, centered: bool = False) -> "Wishart":
+        """The model with row covariance C and column covariance D, of up to 2000 rows each.
+
+        `centered` is for data whose rows have had their means removed: D becomes P D P, with P = 1 - ones/n.
 
         >>> from dcw_exact import Wishart
         >>> Wishart.from_matrices([[2, 1], [1, 2]], [[1, "0.5"], ["0.5", 1]], beta=1)
         Wishart([1, 3], ['0.5', '1.5'], beta=1)
+        >>> Wishart.from_matrices([[2, 1], [1, 2]], [[1, "0.5"], ["0.5", 1]], beta=1, centered=True)
+        Wishart([1, 3], [0, '0.5'], beta=1)
         """
-        from .spectra.matrices import matrix_rows, spectrum_of_matrix
+        from .spectra.matrices import spectrum_of_matrix
+        from .spectra.matrices.table import square_array
 
-        beta, c, d = _checked_beta(beta), matrix_rows(C, "C"), matrix_rows(D, "D")
-        lam, gamma = spectrum_of_matrix(c, "C", beta), spectrum_of_matrix(d, "D", beta)
-        typed = next((entry for row in c[:50] + d[:50] for entry in row if looks_typed(entry)), None)
-        return cls._of_spectra(lam, gamma, beta, typed)
+        beta, c, d = _checked_beta(beta), square_array(C, "C"), square_array(D, "D")
+        if not isinstance(centered, bool | np.bool_):
+            raise InputError(f"centered = {shown(centered)} must be True or False")
+        lam, gamma = spectrum_of_matrix(c, "C", beta), spectrum_of_matrix(d, "D", beta, bool(centered))
+        return cls._of_spectra(lam, gamma, beta, lam.typed_float or gamma.typed_float)
 
     def __getstate__(self) -> tuple[Any, ...]:
         lam, gamma = stored.to_data(self._pair.lam), stored.to_data(self._pair.gamma)
@@ -175,6 +177,26 @@ class Wishart(Distribution[Fraction], KeptByWorkers):
         return self._pair.gamma.size
 
     @property
+    def lam(self) -> tuple[Eigenvalue, ...]:
+        """The p eigenvalues of C, ascending: Fractions, or the SymPy expressions given, or else the nearest floats.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart.from_matrices([[2, 1], [1, 3]], [[1]], beta=2).lam
+        (1.381966011250105, 3.618033988749895)
+        """
+        return self._pair.lam.values()
+
+    @property
+    def gamma(self) -> tuple[Eigenvalue, ...]:
+        """The n eigenvalues of D, in the same form as `lam`.
+
+        >>> from dcw_exact import Wishart
+        >>> Wishart([1, 3], [4, "0.5", 0], beta=2).gamma
+        (Fraction(0, 1), Fraction(1, 2), Fraction(4, 1))
+        """
+        return self._pair.gamma.values()
+
+    @property
     def atom(self) -> Fraction:
         """The probability of the eigenvalue 0.
 
@@ -201,14 +223,18 @@ class Wishart(Distribution[Fraction], KeptByWorkers):
 
     def _moment_ball(self, floats: bool, k: int, central: bool, goal: Goal) -> fmpq | arb:
         self._pair.require_numbers()
-        e_lam, e_gamma = self._pair.lam.elementary(k), self._pair.gamma.elementary(k)
-        return moments.moment(e_lam, e_gamma, self.p, k, self.beta, central)
+
+        def formula() -> fmpq | arb:
+            e_lam, e_gamma = self._pair.lam.elementary(k), self._pair.gamma.elementary(k)
+            return moments.moment(e_lam, e_gamma, self.p, k, self.beta, central)
+
+        return moments.exact_or_enclosed(formula, self._pair, k, central, goal)
 
     def _moment(self, k: int, central: bool, digits: int | None) -> Any:
-        if digits is not None:
-            return super()._moment(k, central, digits)
-        if not self._pair.has_symbols:
+        if digits is None and self._pair.has_rational_moments:
             return to_fraction(self._moment_ball(False, k, central, Goal(0)))
+        if digits is not None or not self._pair.has_moment_expressions:
+            return super()._moment(k, central, digits)
         from .symbolic.expressions import moment_expression
 
         self._warn_of_typed_float(self._typed_float, "model")
@@ -316,7 +342,7 @@ class Wishart(Distribution[Fraction], KeptByWorkers):
         from .symbolic.expressions import expression
 
         self._warn_of_typed_float(self._typed_float, "model")
-        return expression(self._pair, self.beta, form, quantity)
+        return expression(self._pair.for_formulas(), self.beta, form, quantity)
 
     def charpoly(self) -> "sympy.Expr":
         """E det(x - W W†) as a SymPy expression in dcw_exact.x. It is the same for both beta.

@@ -11,15 +11,17 @@ from ..spectra.pair import SpectrumPair
 
 
 def generating(pair: SpectrumPair, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> arb | acb:
-    lam, trace = pair.lam, pair.gamma.elementary(1)[1]
-    peaks = [value * trace for value in lam.rationals or ()] + [fmpq(0)] * (lam.rank < lam.size)
+    lam, gamma = pair.lam, pair.gamma
+    peaks = [fmpq(0)] * (lam.rank < lam.size)
+    if gamma.has_rational_moments:
+        peaks += [value * gamma.elementary(1)[1] for value in lam.rationals or ()]
     if not x0.imag and x0.real in peaks:
         raise InputError(f"x0 = {x0.real} is a pole of the limit of Z")
     if x0 == x1 or (not x1.imag and x1.real in peaks):
         return 0 * x0.ball() + int(x0 == x1)
 
     def formula() -> arb | acb:
-        values = lam.repeated(lam.balls()) + [0] * (lam.size - lam.rank)
+        values, trace = lam.repeated(lam.balls()) + [0] * (lam.size - lam.rank), gamma.elementary(1)[1]
         return prod((x1.ball() - value * trace) / (x0.ball() - value * trace) for value in values)
 
     return refine(formula, goal)[0]

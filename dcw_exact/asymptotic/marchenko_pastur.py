@@ -12,7 +12,12 @@ class MarchenkoPastur(BandLaw):
     def __init__(self, pair: SpectrumPair) -> None:
         super().__init__(pair)
         self._short, self._long = pair.m, pair.m + pair.excess
-        self._unit = pair.lam.elementary(1)[1] * pair.gamma.elementary(1)[1] / (self._short * self._long)
+
+    @property
+    def _unit(self) -> fmpq | arb:
+        """The variance of an entry; at the ambient precision, if it is irrational."""
+        lam, gamma = (side.rationals or side.balls() for side in (self.pair.lam, self.pair.gamma))
+        return lam[0] * gamma[0]
 
     @property
     def levels(self) -> list[int]:
@@ -30,7 +35,7 @@ class MarchenkoPastur(BandLaw):
 
     def _formula(self, quantity: Quantity, x: fmpq) -> arb:
         m, n, y = self._short, self._long, x / self._unit
-        if (square := 4 * m * n - (y - m - n) ** 2) <= 0:
+        if (square := 4 * m * n - (y - m - n) * (y - m - n)) <= 0:
             return arb(m if quantity == ("below" if y > m + n else "sf") else 0)
         root = arb(square).sqrt()
         if quantity == "pdf":

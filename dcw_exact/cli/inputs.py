@@ -11,8 +11,8 @@ from ..arith.exact import integer, is_number_text, rational, to_text
 from ..arith.precision import working_precision
 from ..errors import InputError, shown
 from ..laws.distribution import Distribution
-from ..model import Wishart, spectrum_of_list
-from ..spectra.spectrum import listed
+from ..model import Wishart
+from ..spectra.lists import spectrum_of_list, warn_of_sizes
 from .options import Options
 
 MAX_POINTS = 1_000_000
@@ -91,6 +91,8 @@ def read_sides(options: Options, symbols: bool = False) -> Options:
         raise InputError("give --beta: 1 for real entries, 2 for complex ones")
     if sum(value == "-" for key, value in options.items() if key != "output") > 1:
         raise InputError("only one input can come from standard input")
+    if all(re.fullmatch("[0-9]{1,6}", str(options[side])) for side in ("lam", "gamma")):
+        warn_of_sizes(int(options["lam"]), int(options["gamma"]), "--p {p} --n {n}")
     sides = (("lam", "C"), ("gamma", "D"))
     return options | {
         one if options[other] is None else other: _side(options, one, other, symbols) for one, other in sides
@@ -103,10 +105,10 @@ def build_model(options: Options, symbols: bool = False) -> Wishart:
 
     def spectrum(eigenvalues: str, matrix: str) -> Any:
         if options[matrix] is None:
-            return spectrum_of_list(listed(options[eigenvalues], eigenvalues), eigenvalues)
-        from ..spectra.matrices import matrix_rows, spectrum_of_matrix
+            return spectrum_of_list(options[eigenvalues], eigenvalues)
+        from ..spectra.matrices import spectrum_of_matrix
 
-        return spectrum_of_matrix(matrix_rows(options[matrix], matrix), matrix, beta)
+        return spectrum_of_matrix(options[matrix], matrix, beta)
 
     model = Wishart._of_spectra(spectrum("lam", "C"), spectrum("gamma", "D"), beta)
     return model.normalized() if options["normalized"] else model

@@ -1,6 +1,5 @@
 """The laws at large sizes."""
 
-from collections import Counter
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, overload
@@ -9,6 +8,7 @@ from flint import arb, fmpq
 
 from ..arith.exact import ComplexRational, complex_rational
 from ..arith.precision import Goal
+from ..ensemble.moments import exact_or_enclosed
 from ..laws.choice import ChosenLaw
 from ..laws.signatures import ComplexNumbers, ComplexValues, Floats, Generating, Method, Seed, overloaded
 from ..results import Real, Request
@@ -16,17 +16,12 @@ from ..routes import Router
 from ..runtime.caching import cached_property
 from ..runtime.parallel import Workers
 from ..spectra.pair import SpectrumPair
-from ..spectra.spectrum import RationalSpectrum, Spectrum
 from .base import Approximate, Derived, estimated
 
 if TYPE_CHECKING:
     from ..model import Wishart
 
 LIMITS = ("general", "marchenko-pastur", "large-n")
-
-
-def _flattened(spectrum: Spectrum) -> RationalSpectrum:
-    return RationalSpectrum(Counter({spectrum.elementary(1)[1] / spectrum.size: spectrum.size}))
 
 
 class Limit(Derived):
@@ -56,7 +51,7 @@ class BandLimit(Limit, Approximate):
     def _router(self) -> Router:
         pair = self._model._pair
         if self._kind == "marchenko-pastur":
-            pair = SpectrumPair(_flattened(pair.lam), _flattened(pair.gamma))
+            pair = SpectrumPair(pair.lam.flattened(), pair.gamma.flattened())
         return Router(pair, self._model.beta)
 
     def _build_law(self, method: Method, floats: bool) -> ChosenLaw:
@@ -65,7 +60,8 @@ class BandLimit(Limit, Approximate):
     def _moment_ball(self, floats: bool, k: int, central: bool, goal: Goal) -> fmpq | arb:
         from ..asymptotic.moments import limit_moment
 
-        return limit_moment(self._router.pair, k, central)
+        pair = self._router.pair
+        return exact_or_enclosed(partial(limit_moment, pair, k, central), pair, k, central, goal)
 
     @overload
     def edges(self, digits: None = None) -> list[float]: ...
@@ -108,7 +104,7 @@ class LargeN(Limit):
 
     @cached_property
     def _flat_model(self) -> "Wishart":
-        return self._model._with(self._model._pair.lam, _flattened(self._model._pair.gamma))
+        return self._model._with(self._model._pair.lam, self._model._pair.gamma.flattened())
 
     def _build_law(self, method: Method, floats: bool) -> ChosenLaw:
         return self._flat_model._law(method, floats)

@@ -71,7 +71,7 @@ class Ordered(Derived):
         if self._model.beta == 1:
             raise InputError("a formula for an eigenvalue by rank is known only for beta=2")
         self._warn_of_typed_float(self._typed_float, "model")
-        return ordered_expression(self._model._pair, self._k, quantity)
+        return ordered_expression(self._model._pair.for_formulas(), self._k, quantity)
 
 
 class Approximation(Approximate):

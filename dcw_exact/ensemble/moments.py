@@ -7,6 +7,11 @@ from collections.abc import Callable, Sequence
 from math import comb, factorial, prod
 from typing import Any
 
+from flint import arb, fmpq
+
+from ..arith.precision import Goal, refine
+from ..spectra.pair import SpectrumPair
+
 MAX_ORDER = 500
 
 # (a, b, l): a partition with l rows, of lengths a, b, 1, ..., 1; b = 0 when l = 1.
@@ -85,6 +90,13 @@ def moment(
         if central or boxes == k:
             raw[boxes] += _weight(shape, boxes, beta, one) * left[shape] * right[shape] / p
     return sum(comb(k, j) * raw[j] * (-raw[1]) ** (k - j) for j in range(k + 1)) if central and k else raw[k]
+
+
+def exact_or_enclosed(formula: Callable[[], Any], pair: SpectrumPair, k: int, central: bool, goal: Goal) -> fmpq | arb:
+    """A moment from `Spectrum.elementary`, whose terms are balls where they are not rational."""
+    if k <= central:
+        return fmpq(1 - k)
+    return formula() if pair.has_rational_moments else refine(formula, goal)[0]
 
 
 def charpoly_coefficients(e_lam: Sequence[Any], e_gamma: Sequence[Any]) -> list[Any]:

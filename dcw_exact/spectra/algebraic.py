@@ -64,7 +64,7 @@ class AlgebraicSpectrum(Spectrum):
 
     def elementary(self, top: int) -> list[Any]:
         if not self.has_rational_moments:
-            return self.rounded_elementary(top)
+            return self.elementary_balls(top)
         degree = self.charpoly.degree()
         known = [self.charpoly[degree - l] * (-self.scale) ** l for l in range(min(top, degree) + 1)]
         return known + [fmpq(0)] * (top - degree)

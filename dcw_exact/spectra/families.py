@@ -108,7 +108,7 @@ def jakes_correlation(size: int, spacing: Any) -> np.ndarray:
     >>> np.array(C[0], float).round(4).tolist()
     [1.0, -0.3042, 0.2203]
     >>> print(Wishart.from_matrices(C, np.eye(2), beta=2).capacity(10, digits=20))
-    0
+    6.0392293737467378353
     """
     import sympy
 

@@ -1,14 +1,15 @@
 """From a user's list of eigenvalues to a spectrum."""
 
 from collections import Counter
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from flint import fmpq
 
 from ..arith.exact import looks_typed, rational
-from ..errors import InputError, shown
-from .spectrum import RationalSpectrum, Spectrum, listed
+from ..errors import InputError, shown, warn
+from .spectrum import MAX_SIZE, RationalSpectrum, Spectrum, listed
 from .written import DOUBLE_EPSILON, float_epsilon, float_noise, format_of, is_rounded
 
 # Decimals this long were printed by a program, not typed.
@@ -33,6 +34,16 @@ def spectrum_of_list(values: Any, name: str) -> Spectrum:
         spectrum = RationalSpectrum(Counter(_without_noise(entries, name)))
     spectrum.typed_float = next(filter(looks_typed, entries), None)
     return spectrum
+
+
+def warn_of_sizes(lam: object, gamma: object, remedy: str) -> None:
+    """Two bare whole numbers are two eigenvalues, but are more often meant as p and n. `remedy` has both as fields."""
+    are_sizes = all(isinstance(side, Integral) and 0 < int(side) <= MAX_SIZE for side in (lam, gamma))
+    if are_sizes and (lam, gamma) != (1, 1):
+        warn(
+            f"{lam} and {gamma} are taken as eigenvalues, so this model is 1x1; the white {lam}x{gamma} model is "
+            + remedy.format(p=lam, n=gamma)
+        )
 
 
 def _epsilon(entries: list[Any]) -> float:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb, fmpq
 
-from ..arith.precision import midpoint, working_precision
 from ..errors import InputError
 from ..runtime.caching import cached_property
-from .spectrum import RationalSpectrum, Spectrum
+from .spectrum import Spectrum
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,13 @@ class SpectrumPair:
     @property
     def has_rational_moments(self) -> bool:
         return self.lam.has_rational_moments and self.gamma.has_rational_moments
+
+    @property
+    def has_moment_expressions(self) -> bool:
+        """Whether the moments are best given by SymPy: those of symbols, and of constants such as sqrt(2)."""
+        sides = self.lam, self.gamma
+        is_closed = all(side.symbols or side.has_rational_moments for side in sides)
+        return self.has_symbols or (is_closed and not self.has_rational_moments)
 
     def require_numbers(self) -> None:
         if self.has_symbols:
@@ -63,17 +69,10 @@ class SpectrumPair:
 
     def rounded(self, bits: int) -> "SpectrumPair":
         """With each irrational eigenvalue replaced by a rational that is right to these bits."""
-        with working_precision(bits):
-            return SpectrumPair(
-                *(
-                    side
-                    if side.rationals is not None
-                    else RationalSpectrum(
-                        {fmpq(0): side.size - side.rank, **dict(zip(map(midpoint, side.balls()), side.multiplicities))}
-                    )
-                    for side in (self.lam, self.gamma)
-                )
-            )
+        return SpectrumPair(self.lam.rounded(bits), self.gamma.rounded(bits))
+
+    def for_formulas(self) -> "SpectrumPair":
+        return SpectrumPair(self.lam.for_formulas(), self.gamma.for_formulas())
 
     @cached_property
     def log_smallest(self) -> float:

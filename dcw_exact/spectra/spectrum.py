@@ -1,5 +1,6 @@
 """The eigenvalues of one covariance matrix, held exactly and grouped by value."""
 
+import math
 import sys
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -11,16 +12,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
-from ..arith.exact import rational, to_fraction, to_text
+from ..arith.exact import to_fraction, to_text
 from ..arith.polynomials import elementary
 from ..arith.precision import log2, midpoint, working_precision
-from ..errors import InputError, shown
+from ..errors import InputError, shown, warn
 from ..runtime.caching import cached_property
 
 if TYPE_CHECKING:
     from .algebraic import AlgebraicSpectrum
 
 MAX_SIZE = 100_000
+# Of the eigenvalues in a formula, where they have no closed form.
+_FORMULA_DIGITS = 75
 
 
 class Spectrum(ABC):
@@ -55,9 +58,9 @@ class Spectrum(ABC):
     def balls(self) -> list[arb]:
         """The distinct positive values at the ambient precision."""
 
-    @abstractmethod
     def elementary(self, top: int) -> list[Any]:
         """e_0 .. e_top: rationals; or else balls at the ambient precision; or expressions, if there are symbols."""
+        return self.elementary_balls(top)
 
     @abstractmethod
     def scaled(self, factor: fmpq) -> "Spectrum": ...
@@ -87,20 +90,38 @@ class Spectrum(ABC):
 
     def flattened(self) -> "Spectrum":
         """With every eigenvalue replaced by their mean."""
-        if self.has_rational_moments:
-            return RationalSpectrum({self.elementary(1)[1] / self.size: self.size})
+        trace = (self.exact_elementary(1) or [None])[-1]
+        if trace is not None and (self.has_rational_moments or trace.is_Rational):
+            return RationalSpectrum({fmpq(trace.p, trace.q) / self.size: self.size})
         return _MeanSpectrum(self, self.size)
 
     def require_eigenvalues(self) -> None:  # noqa: B027
         """Refuse if only the symmetric functions are known."""
 
     def algebraic(self) -> "AlgebraicSpectrum":
-        """The same eigenvalues as roots of a polynomial, for formulas."""
+        """The same eigenvalues as roots of a polynomial."""
         raise InputError("these eigenvalues have no closed form, so there is no exact formula; use lambdify() or pdf()")
 
-    def rounded_elementary(self, top: int) -> list[fmpq]:
-        with working_precision(256):
-            return [midpoint(ball) for ball in self.elementary_balls(top)]
+    def rounded(self, bits: int) -> "Spectrum":
+        """With each irrational eigenvalue replaced by a rational that is right to these bits."""
+        if self.rationals is not None or not self.is_numeric:
+            return self
+        with working_precision(bits):
+            values = self.repeated(midpoint(+ball) for ball in self.balls())
+        return RationalSpectrum(Counter([fmpq(0)] * (self.size - self.rank) + values))
+
+    def for_formulas(self) -> "Spectrum":
+        """Itself if SymPy can write its eigenvalues; else, with a warning, their rounded values."""
+        if self.has_rational_moments or not self.is_numeric:
+            return self
+        return self._rounded_for_formulas()
+
+    def _rounded_for_formulas(self) -> "Spectrum":
+        warn(
+            "the eigenvalues of this matrix have no usable closed form, so this formula is for the model with them "
+            f"rounded to {_FORMULA_DIGITS} digits; pdf() and lambdify() take them as they are"
+        )
+        return self.rounded(math.ceil(_FORMULA_DIGITS * math.log2(10)) + 6)
 
     def elementary_balls(self, top: int) -> list[arb]:
         return elementary(self.repeated(self.balls()), top, arb(1))
@@ -144,9 +165,6 @@ class _MeanSpectrum(Spectrum):
     def balls(self) -> list[arb]:
         return [self._whole.elementary_balls(1)[1] / self.size]
 
-    def elementary(self, top: int) -> list[arb]:
-        return self.elementary_balls(top)
-
     def scaled(self, factor: fmpq) -> "_MeanSpectrum":
         return _MeanSpectrum(self._whole.scaled(factor), self.size)
 
@@ -166,16 +184,6 @@ class RationalSpectrum(Spectrum):
         self.size = sum(counts.values())
         self.rationals = tuple(sorted(value for value in counts if value))
         self.multiplicities = tuple(counts[value] for value in self.rationals)
-
-    @classmethod
-    def of(cls, values: list[Any], name: str) -> "RationalSpectrum":
-        exact = [rational(value, f"{name}[{i}]") for i, value in enumerate(values)]
-        for i, number in enumerate(exact):
-            if number < 0:
-                raise InputError(f"{name}[{i}] = {shown(values[i])} is negative; a covariance has no such eigenvalue")
-        if not any(exact):
-            raise InputError(f"{name} is all zeros; it needs at least one positive eigenvalue")
-        return cls(Counter(exact))
 
     def balls(self) -> list[arb]:
         return [arb(value) for value in self.rationals]

@@ -1,4 +1,4 @@
-"""Spectra that hold symbols, and the values of any spectrum as SymPy sees them."""
+"""Spectra given as SymPy expressions: with symbols, or constants such as sqrt(2)."""
 
 import math
 from collections import Counter
@@ -10,10 +10,8 @@ import sympy
 from flint import arb, fmpq
 
 from ..arith.exact import rational
-from ..arith.polynomials import elementary, product
-from ..arith.roots import count_above
+from ..arith.polynomials import product
 from ..errors import InputError, shown
-from .algebraic import AlgebraicSpectrum, Eigenvalue
 from .constants import constant_ball, sign
 from .spectrum import RationalSpectrum, Spectrum
 from .variables import exact, x
@@ -44,10 +42,7 @@ class SymbolicSpectrum(Spectrum):
 
     is_numeric = has_rational_moments = False
 
-    def __init__(self, counts: Any, size: Any) -> None:
-        if isinstance(counts, list):
-            spectrum = spectrum_of_expressions(counts, size)
-            counts, size = dict(zip(Values(spectrum).values, spectrum.multiplicities)), spectrum.size
+    def __init__(self, counts: dict[Any, int], size: int) -> None:
         self.size, self.symbols, self.multiplicities = size, tuple(counts), tuple(counts.values())
 
     def balls(self) -> list[arb]:
@@ -55,6 +50,9 @@ class SymbolicSpectrum(Spectrum):
 
     def elementary(self, top: int) -> list[Any]:
         return self.elementary_balls(top) if self.is_numeric else self.exact_elementary(top)
+
+    def for_formulas(self) -> Spectrum:
+        return self
 
     def exact_elementary(self, top: int) -> list[Any]:
         terms = [sympy.S.One] + [sympy.S.Zero] * top
@@ -71,7 +69,7 @@ class SymbolicSpectrum(Spectrum):
 
     def substituted(self, numbers: dict[Any, Any]) -> Spectrum:
         values = self.repeated(value.xreplace(numbers) for value in self.symbols)
-        return RationalSpectrum.of(values + [0] * (self.size - self.rank), "eigenvalue")
+        return spectrum_of_expressions(values + [0] * (self.size - self.rank), "eigenvalue")
 
     def labels(self) -> list[str]:
         return [str(value) for value in self.symbols]
@@ -123,53 +121,4 @@ def spectrum_of_expressions(values: list[Any], name: str) -> Spectrum:
     if all(value.is_Rational for value in ordered):
         zeros = {fmpq(0): len(values) - sum(ordered.values())}
         return RationalSpectrum(zeros | {fmpq(value.p, value.q): count for value, count in ordered.items()})
-    return SymbolicSpectrum(ordered, len(values))
-
-
-class Values:
-    """The distinct values of a spectrum. An irrational eigenvalue of a matrix is a placeholder until `resolved`."""
-
-    def __init__(self, spectrum: Spectrum) -> None:
-        spectrum.require_eigenvalues()
-        self.spectrum, self.roots = spectrum, {}
-        if spectrum.symbols or spectrum.rationals is not None:
-            self.values = [exact(value) for value in spectrum.symbols or spectrum.rationals or ()]
-            return
-        self.values = []
-        for index in range(len(spectrum.multiplicities)):
-            if isinstance(spectrum, AlgebraicSpectrum) and isinstance(value := spectrum.groups[index][0], fmpq):
-                self.values.append(exact(value * spectrum.scale))
-            else:
-                self.values.append(sympy.Dummy(positive=True))
-                self.roots[self.values[-1]] = index
-
-    def elementary(self, top: int) -> list[Any]:
-        """e_0 .. e_top exactly, in terms of the placeholders if they have no other form."""
-        if (terms := self.spectrum.exact_elementary(top)) is not None:
-            return [exact(term) for term in terms]
-        return elementary(self.spectrum.repeated(self.values), top, sympy.S.One)
-
-    def resolved(self) -> dict[Any, Any]:
-        """Each placeholder as an exact SymPy number."""
-        if not self.roots:
-            return {}
-        spectrum = self.spectrum.algebraic()
-        return {
-            placeholder: _root(spectrum.groups[index][0]) * exact(spectrum.scale)
-            for placeholder, index in self.roots.items()
-        }
-
-
-def elementary_expressions(spectrum: Spectrum, top: int) -> list[Any]:
-    """e_0 .. e_top as exact SymPy expressions."""
-    if (terms := spectrum.exact_elementary(top)) is not None:
-        return [exact(term) for term in terms]
-    roots = (values := Values(spectrum)).resolved()
-    return [term.xreplace(roots) for term in values.elementary(top)]
-
-
-def _root(root: Eigenvalue) -> Any:
-    if isinstance(root, fmpq):
-        return exact(root)
-    polynomial = sympy.Poly([int(c) for c in root.polynomial.coeffs()[::-1]], sympy.Symbol("t"))
-    return sympy.rootof(polynomial, polynomial.degree() - count_above(root.polynomial, root.bracket[0]))
+    return ConstantSpectrum(ordered, len(values))

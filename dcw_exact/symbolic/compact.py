@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 
 from ..errors import InputError
 from ..spectra.pair import SpectrumPair
-from ..spectra.symbolic import Values
+from ..spectra.values import Values
 from ..spectra.variables import exact, x
 from ..unitary import residues
 from ..unitary.residues import Group
@@ -48,9 +48,7 @@ class ResidueSum:
         spectrum, top = side.spectrum, self.pair.m - 1
         if self.is_rational:
             return residues.groups(spectrum.rationals or (), spectrum.multiplicities, spectrum.elementary(top))
-        return residues.groups(
-            side.values, spectrum.multiplicities, [exact(e) for e in spectrum.elementary(top)], sympy.expand
-        )
+        return residues.groups(side.values, spectrum.multiplicities, side.elementary(top), sympy.expand)
 
     def resolved(self, expression: Any) -> Any:
         roots = self.sides[0].resolved() | self.sides[1].resolved()

@@ -10,6 +10,7 @@ import sympy
 from ..ensemble import moments
 from ..errors import InputError, shown
 from ..spectra.pair import SpectrumPair
+from ..spectra.values import elementary_expressions
 from ..spectra.variables import exact, x
 from ..unitary import printed, residues
 from ..unitary.forms import require_form
@@ -130,14 +131,15 @@ def ordered_expression(pair: SpectrumPair, k: int, quantity: str) -> Any:
 
 
 def _elementary(pair: SpectrumPair, top: int) -> list[list[Any]]:
-    return [[exact(e) for e in side.elementary(top)] for side in (pair.lam, pair.gamma)]
+    return [elementary_expressions(side, top) for side in (pair.lam, pair.gamma)]
 
 
 def moment_expression(pair: SpectrumPair, beta: int, k: int, central: bool) -> Any:
     if k > _MAX_SYMBOLIC_ORDER:
         raise InputError(f"k = {k} is past the limit of {_MAX_SYMBOLIC_ORDER} for symbolic moments")
     e_lam, e_gamma = _elementary(pair, k)
-    return moments.moment(e_lam, e_gamma, pair.p, k, beta, central, sympy.expand)
+    value = moments.moment(e_lam, e_gamma, pair.p, k, beta, central, sympy.expand)
+    return sympy.expand(value) if (central and k == 2) or not pair.has_symbols else value
 
 
 def charpoly_expression(pair: SpectrumPair) -> Any:

@@ -9,7 +9,7 @@ from sympy import Add, I, Mul, besselj, factorial, oo, pi, sqrt
 from ..arith.polynomials import elementary
 from ..errors import InputError
 from ..spectra.pair import SpectrumPair
-from ..spectra.symbolic import Values
+from ..spectra.values import Values
 from ..spectra.variables import x
 
 _MAX_RANK = 20

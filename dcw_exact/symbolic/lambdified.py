@@ -74,9 +74,9 @@ def _ball(interval: Any) -> arb:
 class _Compiled:
     def __init__(self, total: ResidueSum, quantity: str) -> None:
         self._sides, self._context = total.sides, MPIntervalContext()
-        printer = _Printer([x, *(placeholder for side in total.sides for placeholder in side.roots)])
-        arguments = sympy.symbols("v c m")
         expression = compact_expression(total, quantity)
+        printer = _Printer([x, *(placeholder for side in total.sides for placeholder in side.placeholders)])
+        arguments = sympy.symbols("v c m")
         self._function = sympy.lambdify(arguments, expression, "mpmath", printer=printer, docstring_limit=0)
         self._constants = list(printer.constants)
         self._intervals = lru_cache(maxsize=3)(self._intervals_at)
@@ -85,7 +85,7 @@ class _Compiled:
         context = self._context
         context.prec = bits
         with working_precision(bits):
-            roots = [_interval(context, side.spectrum.balls()[i]) for side in self._sides for i in side.roots.values()]
+            roots = [_interval(context, ball) for side in self._sides for ball in side.balls()]
         return roots, [context.mpf(number.p) / number.q for number in self._constants]
 
     def __call__(self, at: fmpq) -> arb:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from ...errors import AccuracyError, InputError, shown
+from ...errors import AccuracyError, InputError
 from ..algebraic import enclose, largest_groups, nonzero_roots, positive_eigenvalues, spectrum_of_roots
 from ..spectrum import RationalSpectrum, Spectrum
 from . import modular, symmetric
@@ -23,23 +23,17 @@ _SMALL_BITS = 10_000
 _MAX_CHARPOLY_SECONDS = 120
 
 
-def matrix_rows(matrix: Any, name: str) -> list[Any]:
-    return list(square_array(matrix, name))
-
-
 def spectrum_of_matrix(matrix: Any, name: str, beta: int, centered: bool = False) -> Spectrum:
     """The eigenvalues of a covariance matrix A, or of P A P with P = 1 - ones/size if `centered`."""
-    if not isinstance(centered, bool | np.bool_):
-        raise InputError(f"centered = {shown(centered)} must be True or False")
     table = read_table(square_array(matrix, name), name)
     if any(getattr(value, "free_symbols", None) for value in table.matrix.palette or ()):
         from .symbolic import spectrum_of_symbolic_matrix
 
-        spectrum = spectrum_of_symbolic_matrix(table, beta, bool(centered))
+        spectrum = spectrum_of_symbolic_matrix(table, beta, centered)
     else:
-        spectrum = _spectrum(checked(table, beta, bool(centered)))
+        spectrum = _spectrum(checked(table, beta, centered))
     if not spectrum.rank:
-        raise InputError(f"{name} is zero{' once it is centered' * bool(centered)}; it needs a positive eigenvalue")
+        raise InputError(f"{name} is zero{' once it is centered' * centered}; it needs a positive eigenvalue")
     spectrum.typed_float = table.typed_float()
     return spectrum
 

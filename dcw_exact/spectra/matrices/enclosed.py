@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq, fmpq_poly
 from ...arith.exact import binary_exponent
 from ...arith.precision import working_precision
 from ...arith.roots import Root
-from ...errors import AccuracyError, InputError, warn
+from ...errors import AccuracyError, warn
 from ...runtime.caching import cached_property
 from ...runtime.progress import tracked
 from ..algebraic import AlgebraicSpectrum, largest_groups, positive_eigenvalues
@@ -131,7 +131,7 @@ class EnclosedSpectrum(Spectrum):
 
     def elementary(self, top: int) -> list[Any]:
         if not self.has_rational_moments:
-            return self.rounded_elementary(top)
+            return self.elementary_balls(top)
         return [e * self.scale**l for l, e in enumerate(self.eigenvalues.elementary(top))]
 
     def scaled(self, factor: fmpq) -> "EnclosedSpectrum":
@@ -148,15 +148,12 @@ class EnclosedSpectrum(Spectrum):
 
         return SymbolicMatrixSpectrum(self.eigenvalues.name, matrix, self.scale).exact_elementary(top)
 
+    def for_formulas(self) -> Spectrum:
+        return self._rounded_for_formulas() if self.eigenvalues.matrix.size > MAX_EXACT_SIZE else super().for_formulas()
+
     def algebraic(self) -> AlgebraicSpectrum:
-        matrix = self.eigenvalues.matrix
-        if not matrix.is_rational:
+        if not self.eigenvalues.matrix.is_rational:
             return super().algebraic()
-        if matrix.size > MAX_EXACT_SIZE:
-            raise InputError(
-                f"exact formulas take matrices of up to {MAX_EXACT_SIZE} rows; use lambdify(), or "
-                "Wishart(w.lam, w.gamma, w.beta), whose eigenvalues are rounded to floats"
-            )
         charpoly = self.eigenvalues.charpoly
         estimates = [float(ball / self.scale) for ball in self.rough_balls()]
         groups = largest_groups(positive_eigenvalues(charpoly, estimates), self.rank)
