@@ -365,8 +365,6 @@ class Wishart(Distribution[Fraction], KeptByWorkers):
         """
         from .symbolic.lambdified import LambdifiedFunction
 
-        if self.beta == 1:
-            raise InputError("the real density has no closed form to lambdify; use pdf(x, digits=...)")
         self._warn_of_typed_float(self._typed_float, "model")
         return LambdifiedFunction(self, digits, quantity)
 

@@ -142,6 +142,12 @@ def _chi_square(router: Router) -> Law:
     return OneRowLaw(router.pair)
 
 
+def _real_lambdified(router: Router) -> Law:
+    from .symbolic.real_lambdified import RealLambdifiedLaw
+
+    return RealLambdifiedLaw(router.pair, router.law("eigenvalue"))
+
+
 def _convolution(router: Router) -> Law:
     from .orthogonal.convolution.windows import choose_sides
     from .orthogonal.general import GeneralLaw
@@ -268,6 +274,9 @@ _ONE_ROW = Condition("min(p, n) = 1", lambda pair: pair.m == 1)
 _TWO_ROWS = Condition("min(p, n) = 2", lambda pair: pair.m == 2)
 _FLAT_ROWS = Condition("flat spectra and min(p, n) > 1", lambda pair: _FLAT.holds(pair) and pair.m > 1)
 _FLAT_ROW = Condition("min(p, n) = 1 and flat spectra", lambda pair: _FLAT.holds(pair) and pair.m == 1)
+_ELEMENTARY = Condition(
+    "flat spectra, or min(p, n) = 1 with at most one odd multiplicity", lambda pair: pair.has_real_closed_form
+)
 _SCALAR = Condition("p = n = 1", lambda pair: pair.by_rank[1].rank == 1)
 _NOT_SCALAR = Condition("at least two non-zero eigenvalues on one side", lambda pair: not _SCALAR.holds(pair))
 _DISTINCT = Condition("no repeated eigenvalues", lambda pair: pair.lam.is_simple and pair.gamma.is_simple)
@@ -292,6 +301,8 @@ ROUTES = (
           _NOT_SCALAR, _ESTIMATED, Taken.BY_NAME, _convolution_with_tables("lam")),
     Route(_ONE, _REAL, "convolution-gamma", "the same, with the tables on the side of gamma",
           _NOT_SCALAR, _ESTIMATED, Taken.BY_NAME, _convolution_with_tables("gamma")),
+    Route(_ONE, _REAL, "formula", "the SymPy expression of the closed form, in ball arithmetic",
+          _ELEMENTARY, _PROVED, Taken.BY_NAME, _real_lambdified),
     Route(_ONE, _REAL, "twofold", "the paper's integral for twofold spectra, for the density only",
           _ANY, _ESTIMATED, Taken.BY_NAME, _twofold),
     Route(_ONE, _REAL, "quadosc", "the paper's integral by mpmath.quadosc, for the density only",

@@ -1,6 +1,7 @@
 """Flat spectra in closed form: Laguerre polynomials and incomplete gamma functions, in balls."""
 
 from math import comb, factorial
+from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
@@ -25,6 +26,32 @@ def _antiderivative(polynomial: fmpq_poly, power: fmpq, rate: fmpq) -> tuple[fmp
     return polynomial[0] - power * descending[-1], fmpq_poly(descending[::-1])
 
 
+class WhiteParts(NamedTuple):
+    """The rational parts of WhiteLaw's formula: `top` is La and `even` is E, each with its antiderivative."""
+
+    s: fmpq
+    t1: fmpq
+    top: fmpq_poly
+    top_mass: fmpq
+    top_rest: fmpq_poly
+    even: fmpq_poly
+    even_mass: fmpq
+    even_rest: fmpq_poly
+
+
+def white_parts(m: int, nu: int) -> WhiteParts:
+    s, half, top = fmpq(nu + 1, 2), fmpq(1, 2), _laguerre(m - 1, nu)
+    top_mass, top_rest = _antiderivative(top, s, half)
+    t1, even = fmpq(0), fmpq_poly()
+    if m > 1:
+        lower, c = _laguerre(m - 2, nu), fmpq(factorial(m - 1), 2 * factorial(m + nu - 2))
+        mass, rest = _antiderivative(lower, s, half)
+        christoffel_darboux = 2 * c * (top * lower.derivative() - lower * top.derivative())
+        t1, even = -c * mass, christoffel_darboux - c * top * rest
+    even_mass, even_rest = _antiderivative(even - t1 * top_rest, fmpq(nu + 1), fmpq(1))
+    return WhiteParts(s, t1, top, top_mass, top_rest, even, even_mass, even_rest)
+
+
 class WhiteLaw(RealLaw):
     """p S = x^ν e^-x E(x) + w La(x) (t0 + t1 G(x)), with w = x^(s-1) e^(-x/2), s = (ν+1)/2 and G = ∫_0^x w."""
 
@@ -38,40 +65,29 @@ class WhiteLaw(RealLaw):
                 f"min(p, n) = {pair.m} is past the limit of {_MAX_RANK}; use limit() for the asymptotic law"
             )
         super().__init__(pair)
-        m, nu, half = pair.m, pair.excess, fmpq(1, 2)
-        self._s, self._loop = fmpq(nu + 1, 2), PrecisionLoop()
-        self._top = top = _laguerre(m - 1, nu)
-        self._top_mass, self._top_rest = _antiderivative(top, self._s, half)
-        self._t1, self._even = fmpq(0), fmpq_poly()
-        if m > 1:
-            lower, c = _laguerre(m - 2, nu), fmpq(factorial(m - 1), 2 * factorial(m + nu - 2))
-            mass, rest = _antiderivative(lower, self._s, half)
-            christoffel_darboux = 2 * c * (top * lower.derivative() - lower * top.derivative())
-            self._t1, self._even = -c * mass, christoffel_darboux - c * top * rest
-        self._even_mass, self._even_rest = _antiderivative(
-            self._even - self._t1 * self._top_rest, fmpq(nu + 1), fmpq(1)
-        )
+        self._parts, self._loop = white_parts(pair.m, pair.excess), PrecisionLoop()
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         return self._loop(lambda: self._formula(quantity, x / self.pair.unit()) / self.pair.p, goal, quantity, x)
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
-        return refine(lambda: self._top[0] * self._t0() / (self.pair.unit() * self.pair.p), goal)[0]
+        return refine(lambda: self._parts.top[0] * self._t0() / (self.pair.unit() * self.pair.p), goal)[0]
 
     def _total(self) -> arb:
-        return 2 ** arb(self._s) * arb(self._s).gamma()
+        return 2 ** arb(self._parts.s) * arb(self._parts.s).gamma()
 
     def _t0(self) -> arb:
-        return 1 / (self._top_mass * self._total()) if self.pair.m % 2 else -self._t1 * self._total() / 2
+        return 1 / (self._parts.top_mass * self._total()) if self.pair.m % 2 else -self._parts.t1 * self._total() / 2
 
     def _formula(self, quantity: Quantity, x: arb) -> arb:
-        s, t0, t1 = arb(self._s), self._t0(), self._t1
+        parts = self._parts
+        s, t0, t1 = arb(parts.s), self._t0(), parts.t1
         lower, weight = 2**s * (x / 2).gamma_lower(s), x**s * (-x / 2).exp()
         if quantity == "pdf":
-            both = weight * arb_poly(self._even)(x) + arb_poly(self._top)(x) * (t0 + t1 * lower)
+            both = weight * arb_poly(parts.even)(x) + arb_poly(parts.top)(x) * (t0 + t1 * lower)
             return weight * both / (x * self.pair.unit())
-        rest = weight * (arb_poly(self._top_rest)(x) * (t0 + t1 * lower) + weight * arb_poly(self._even_rest)(x))
+        rest = weight * (arb_poly(parts.top_rest)(x) * (t0 + t1 * lower) + weight * arb_poly(parts.even_rest)(x))
         if quantity == "below":
-            return self._top_mass * lower * (t0 + t1 * lower / 2) + self._even_mass * x.gamma_lower(2 * s) + rest
+            return parts.top_mass * lower * (t0 + t1 * lower / 2) + parts.even_mass * x.gamma_lower(2 * s) + rest
         upper, mean = 2**s * (x / 2).gamma_upper(s), (lower + self._total()) / 2
-        return self._top_mass * upper * (t0 + t1 * mean) + self._even_mass * x.gamma_upper(2 * s) - rest
+        return parts.top_mass * upper * (t0 + t1 * mean) + parts.even_mass * x.gamma_upper(2 * s) - rest

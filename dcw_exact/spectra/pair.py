@@ -63,6 +63,12 @@ class SpectrumPair:
         """The shorter spectrum and the longer. The non-zero eigenvalues do not care which is which."""
         return (self.lam, self.gamma) if self.lam.rank <= self.gamma.rank else (self.gamma, self.lam)
 
+    @property
+    def has_real_closed_form(self) -> bool:
+        """Whether the law for beta=1 is elementary. Two odd multiplicities in one row already need Bessel functions."""
+        short, long = self.by_rank
+        return short.is_flat and (long.is_flat or (self.m == 1 and sum(n % 2 for n in long.multiplicities) <= 1))
+
     def unit(self) -> arb:
         """max(Λ) max(Γ), the largest variance of an entry of W, at the ambient precision."""
         return self.lam.balls()[-1] * self.gamma.balls()[-1]

@@ -2,23 +2,32 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
 
 from ..errors import InputError
+from ..laws.signatures import Floats
+from ..spectra.pair import SpectrumPair
+from ..spectra.values import Values
 from ..spectra.variables import x
 from .compact import ResidueSum, Term
-from .languages import function_text
+from .languages import Assignment, function_text
+from .real import RealFormulas
+from .real_export import assignments, in_library_functions, rounding_bound
 
 if TYPE_CHECKING:
     from ..model import Wishart
 
 _TRUSTED = 1e-10
 _EPSILON = 2.0**-53
+_GAMMA = sympy.Function("Gamma")
+
+Rounding = Callable[[Floats], Floats]
 
 
 @contextmanager
@@ -43,7 +52,13 @@ def _safe_names(symbols: set[Any]) -> dict[Any, Any]:
 def exact_text(expression: Any, language: str) -> str:
     with _long_integers():
         if language == "mathematica":
-            return str(sympy.mathematica_code(expression.xreplace(_safe_names(expression.free_symbols))))
+            # Gamma[s, 0, y] is the lower incomplete gamma function, which SymPy's printer lacks.
+            gammas = {
+                call: _GAMMA(call.args[0], *[0] * (call.func is sympy.lowergamma), call.args[1])
+                for call in expression.atoms(sympy.lowergamma, sympy.uppergamma)
+            }
+            named = expression.xreplace(gammas).xreplace(_safe_names(expression.free_symbols))
+            return str(sympy.mathematica_code(named))
         return str(sympy.latex(expression) if language == "latex" else sympy.sstr(expression))
 
 
@@ -56,7 +71,7 @@ def _double(value: Any) -> Any:
                 "a coefficient of this formula is outside float range; rescale the model, or export it as mathematica"
             )
         return number
-    if value.is_Pow and value.exp.is_Integer:
+    if value.is_Pow and (value.exp.is_Integer or value.exp is sympy.S.Half):
         return _double(value.base) ** value.exp
     return value.func(*map(_double, value.args)) if value.args else value
 
@@ -73,12 +88,8 @@ def _for_floats(term: Term) -> Term:
     )
 
 
-def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
-    """The longest stretch of a grid on which the rounding errors of all terms together stay under _TRUSTED."""
-    pair = model._pair
-    grid = np.exp(
-        np.arange(max(pair.log_smallest - 30, -690), min(max(pair.log_mean + 3, pair.log_largest + 7), 690), 0.05)
-    )
+def _residue_bound(terms: list[Term], quantity: str, grid: Floats) -> Floats:
+    """The rounding errors of all terms together, in units of _EPSILON."""
     bound, representable = np.full(len(grid), float(quantity == "cdf")), np.ones(len(grid), dtype=bool)
     with np.errstate(all="ignore"):
         for term in terms:
@@ -88,10 +99,20 @@ def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
             # Where exp(-u) is subnormal, its error is absolute.
             bound += size * (4 + 2 * u + len(term.coefficients)) + polynomial * 5e-324 / _EPSILON
             representable &= np.isfinite(polynomial) & (np.abs(term.power * np.log(grid)) < 700)
+    return np.where(representable, bound, np.inf)
+
+
+def _trusted_range(model: "Wishart", rounding: Rounding, quantity: str) -> str:
+    """The longest stretch of a grid on which the relative rounding error stays under _TRUSTED."""
+    pair = model._pair
+    grid = np.exp(
+        np.arange(max(pair.log_smallest - 30, -690), min(max(pair.log_mean + 3, pair.log_largest + 7), 690), 0.05)
+    )
+    bound = rounding(grid)
     # The pdf and the mass are at most of order 1/x and 1, so most of a hopeless grid needs no exact value.
-    hopeful = representable & (bound * _EPSILON < _TRUSTED * (100 / grid if quantity == "pdf" else 1))
+    hopeful = bound * _EPSILON < _TRUSTED * (100 / grid if quantity == "pdf" else 1)
     good = np.zeros(len(grid) + 2, dtype=int)
-    truth = getattr(model, quantity)(grid[hopeful])
+    truth = getattr(model, quantity)(grid[hopeful], method="formula" if model.beta == 1 else None)
     good[1:-1][hopeful] = (bound[hopeful] * _EPSILON < _TRUSTED * truth) & (truth > 1e-290)
     starts, stops = np.flatnonzero(np.diff(good) > 0), np.flatnonzero(np.diff(good) < 0) - 1
     if not len(starts) or (stops - starts).max() < 3:
@@ -103,31 +124,13 @@ def _trusted_range(model: "Wishart", terms: list[Term], quantity: str) -> str:
     )
 
 
-def source_code(model: "Wishart", language: str, quantity: str) -> str:
-    """The compact form of the pdf, cdf or sf as a function of x, and of the model's symbols if it has any."""
-    if model.beta == 1 or quantity not in ("pdf", "cdf", "sf"):
-        raise InputError("source code is for the pdf, cdf and sf of beta=2; use the format text or latex")
-    total = ResidueSum(model._pair)
-    names = _safe_names(set().union(*(value.free_symbols for side in total.sides for value in side.spectrum.symbols)))
-    if any(side.roots for side in total.sides):
-        total = ResidueSum(model._pair.rounded(400 + 20 * (model.p + model.n)))
+def _residue_steps(pair: SpectrumPair, quantity: str, names: dict[Any, Any]) -> tuple[list[Assignment], Rounding]:
     terms = [
         _for_floats(
             Term(t.rate.xreplace(names), t.factor.xreplace(names), t.power, [c.xreplace(names) for c in t.coefficients])
         )
-        for t in total.terms(quantity == "pdf")
+        for t in ResidueSum(pair).terms(quantity == "pdf")
     ]
-    notes = [
-        f"The {quantity} at x > 0 of one eigenvalue of a complex {model.p} x {model.n} doubly correlated Wishart "
-        "matrix."
-    ]
-    if model._pair.has_symbols:
-        notes += ["The parameters must differ. Where it can be trusted depends on them: test it with dcw-exact check."]
-    else:
-        notes += [
-            _trusted_range(model, terms, quantity),
-            "Elsewhere its terms cancel or underflow, and every digit may be wrong.",
-        ]
     s, t = sympy.symbols("s t")
     steps = [(s, sympy.S.Zero)]
     for term in terms:
@@ -135,4 +138,33 @@ def source_code(model: "Wishart", language: str, quantity: str) -> str:
         steps += [(t, t * x**term.power)] if term.power else []
         steps += [(s, s + term.factor * t * sympy.exp(-term.rate * x))]
     steps += [(s, 1 - s)] if quantity == "cdf" else []
+    return steps, partial(_residue_bound, terms, quantity)
+
+
+def _real_steps(pair: SpectrumPair, quantity: str, names: dict[Any, Any]) -> tuple[list[Assignment], Rounding]:
+    expression = _double(in_library_functions(RealFormulas(pair).resolved(quantity)).xreplace(names))
+    return assignments(expression), partial(rounding_bound, expression)
+
+
+def source_code(model: "Wishart", language: str, quantity: str) -> str:
+    """The compact form of the pdf, cdf or sf as a function of x, and of the model's symbols if it has any."""
+    if quantity not in ("pdf", "cdf", "sf"):
+        raise InputError("source code is for the pdf, cdf and sf; use the format text or latex")
+    pair = model._pair
+    names = _safe_names(sympy.Tuple(*pair.lam.symbols, *pair.gamma.symbols).free_symbols)
+    if Values(pair.lam).roots or Values(pair.gamma).roots:
+        pair = pair.rounded(400 + 20 * (model.p + model.n))
+    steps, rounding = (_real_steps if model.beta == 1 else _residue_steps)(pair, quantity, names)
+    field = "real" if model.beta == 1 else "complex"
+    notes = [
+        f"The {quantity} at x > 0 of one eigenvalue of a {field} {model.p} x {model.n} doubly correlated Wishart "
+        "matrix."
+    ]
+    if pair.has_symbols:
+        notes += ["The parameters must differ. Where it can be trusted depends on them: test it with dcw-exact check."]
+    else:
+        notes += [
+            _trusted_range(model, rounding, quantity),
+            "Elsewhere its terms cancel or underflow, and every digit may be wrong.",
+        ]
     return function_text(language, f"dcw_{quantity}", [x, *names.values()], steps, notes)

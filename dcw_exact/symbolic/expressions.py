@@ -17,6 +17,7 @@ from ..unitary.forms import require_form
 from .compact import ResidueSum, compact_expression
 from .determinant import Determinant
 from .fourfold import fourfold_integral
+from .real import RealFormulas
 
 _MAX_ORDERED_RANK = 5
 _MAX_PRINTED_ENTRIES = 200
@@ -31,9 +32,7 @@ def require_quantity(quantity: str, *others: str) -> None:
 def expression(pair: SpectrumPair, beta: int, form: str, quantity: str) -> Any:
     require_quantity(quantity, "capacity")
     if beta == 1:
-        if quantity != "pdf" or form not in ("compact", "paper"):
-            raise InputError("for beta=1 the only formula is the density, as the paper's fourfold integral")
-        return fourfold_integral(pair)
+        return _real_expression(pair, form, quantity)
     require_form(pair, form)
     total = ResidueSum(pair)
     if form != "compact":
@@ -41,6 +40,18 @@ def expression(pair: SpectrumPair, beta: int, form: str, quantity: str) -> Any:
             raise InputError(f"the {form} form is a formula for the density only")
         return total.resolved(_printed(total, form))
     return total.resolved(_capacity(total) if quantity == "capacity" else compact_expression(total, quantity))
+
+
+def _real_expression(pair: SpectrumPair, form: str, quantity: str) -> Any:
+    if form not in ("compact", "paper"):
+        raise InputError(f"form = {shown(form)} is not one of those for beta=1: compact, paper")
+    if quantity == "capacity":
+        raise InputError("the mean capacity has a formula only for beta=2; for numbers use capacity(snr)")
+    if form == "compact" and (quantity != "pdf" or pair.has_real_closed_form):
+        return RealFormulas(pair).resolved(quantity)
+    if quantity != "pdf":
+        raise InputError("the paper form is a formula for the density only")
+    return fourfold_integral(pair)
 
 
 def _printed(total: ResidueSum, form: str) -> Any:

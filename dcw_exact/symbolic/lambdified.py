@@ -21,6 +21,7 @@ from ..unitary.density import ComplexLaw
 from ..unitary.kernel import tier
 from .compact import ResidueSum, compact_expression
 from .expressions import require_quantity
+from .real import require_closed_form
 
 if TYPE_CHECKING:
     from ..model import Wishart
@@ -123,8 +124,11 @@ class LambdifiedFunction:
         self._model_order = [str(symbol) for side in (lam, gamma - lam) for symbol in sorted(side, key=_numbered)]
         self._warned_of_order = False
         self._numeric = lru_cache(maxsize=8)(self._substituted)
+        self._method = "mpmath" if model.beta == 2 else "formula"
+        if model.beta == 1:
+            require_closed_form(model._pair)
         if not model._pair.has_symbols:
-            model._law("mpmath")
+            model._law(self._method)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._model.lambdify, (self.digits, self._quantity)
@@ -159,4 +163,4 @@ class LambdifiedFunction:
         model = self._numeric(tuple(rational(given[name], name) for name in names))
         self._review_order(names[: len(values)])
         self._model._review_floats(Request(self.digits), given.values())
-        return getattr(model, self._quantity)(x, self.digits, "mpmath")
+        return getattr(model, self._quantity)(x, self.digits, self._method)

@@ -30,8 +30,12 @@ class _Language(NamedTuple):
     conversion: str = ""
     continuation: str = ""
     remark: str = ""
+    # What it takes to have erf and erfc.
+    erf_remark: str = ""
+    erf_import: tuple[str, ...] = ()
 
 
+_ERROR_FUNCTIONS = {"erf": "erf", "erfc": "erfc"}
 _LANGUAGES = {
     "python": _Language(
         sympy.pycode,
@@ -47,9 +51,10 @@ _LANGUAGES = {
         ["    return s;", "}}"],
         statement="{} = {};",
         parameter="double {}",
+        erf_remark="Its error functions need C99.",
     ),
     "fortran": _Language(
-        partial(sympy.fcode, standard=95, source_format="free"),
+        partial(sympy.fcode, standard=95, source_format="free", user_functions=_ERROR_FUNCTIONS),
         "! {}",
         [
             "elemental function {name}({parameters}) result(s)",
@@ -60,9 +65,15 @@ _LANGUAGES = {
         ["end function {name}"],
         continuation=" &",
         remark="Put it after `contains`, so that the compiler checks its arguments. Pass an integer k as dble(k).",
+        erf_remark="Its error functions need Fortran 2008.",
     ),
     "julia": _Language(
-        sympy.julia_code, "# {}", ["function {name}({parameters})"], ["    return s", "end"], conversion="1.0 * {}"
+        sympy.julia_code,
+        "# {}",
+        ["function {name}({parameters})"],
+        ["    return s", "end"],
+        conversion="1.0 * {}",
+        erf_import=("using SpecialFunctions: erf, erfc", ""),
     ),
     "octave": _Language(
         sympy.octave_code,
@@ -126,10 +137,13 @@ def function_text(language: str, name: str, parameters: list[Any], steps: list[A
         "variables": ", ".join(sorted({target for target, _ in statements})),
     }
     conversions = [(each, style.conversion.format(each)) for each in parameters if style.conversion]
-    comments = (line for note in [*notes, style.remark] for line in textwrap.wrap(note, WIDTH - len(style.comment)))
+    has_erf = any(value.has(sympy.erf, sympy.erfc) for _, value in steps)
+    notes = [*notes, style.remark, style.erf_remark if has_erf else ""]
+    comments = (line for note in notes for line in textwrap.wrap(note, WIDTH - len(style.comment)))
     return "\n".join(
         [
             *map(style.comment.format, comments),
+            *(style.erf_import if has_erf else ()),
             *(_continued(line.format(**fields), style.continuation) for line in style.head),
             *(_INDENT + style.statement.format(*statement) for statement in conversions + statements),
             *(line.format(**fields) for line in style.tail),
