@@ -1,12 +1,14 @@
 """The float64 fit."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
+from scipy import stats
 from support import evenly_spaced, model
 
-from dcw_exact import AccuracyError, InputError, Wishart
+from dcw_exact import InputError, Wishart
 
 
 @pytest.mark.parametrize(
@@ -37,5 +39,21 @@ def test_refusals():
     for arguments in ((2, 1), (-1, 1), (1, math.inf), (1, 2, 1e-16)):
         with pytest.raises(InputError):
             w.interpolant(*arguments)
-    with pytest.raises(AccuracyError, match="inside one band"):
-        w.limit().interpolant(1, 100)
+
+
+@pytest.mark.parametrize(
+    ("law", "hi", "x", "density"),
+    [
+        (Wishart([1, 2], [1] * 200, 2).limit(), 1000, 200.0, 0.0112476382156585),
+        (Wishart([1], [1] * 20000, 1), 1e7, 2e4, stats.chi2.pdf(2e4, 20000)),
+    ],
+)
+def test_no_peak_hides_between_samples(law, hi, x, density):
+    assert law.interpolant(0, hi)(x) == pytest.approx(density, rel=1e-10, abs=0)
+
+
+def test_across_the_edges_and_gaps_of_a_limit():
+    limit = model("1 100", "1 1 1 2 2 2", 2).limit()
+    x = np.append(np.outer(limit.edges(), 1 + np.array([-1e-3, -1e-15, 0, 1e-15, 1e-3])), np.geomspace(1, 4000, 40))
+    fit = pickle.loads(pickle.dumps(limit.interpolant(0, 4000)))
+    np.testing.assert_allclose(fit(x), limit.pdf(x, digits=14).astype(float), rtol=1e-12, atol=0)
