@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from ..arith.gamma import lower_gamma, upper_gamma
 from ..arith.precision import Goal, PrecisionLoop, refine
 from ..errors import InputError
 from ..laws.law import Quantity
@@ -82,12 +83,12 @@ class WhiteLaw(RealLaw):
     def _formula(self, quantity: Quantity, x: arb) -> arb:
         parts = self._parts
         s, t0, t1 = arb(parts.s), self._t0(), parts.t1
-        lower, weight = 2**s * (x / 2).gamma_lower(s), x**s * (-x / 2).exp()
+        lower, weight = 2**s * lower_gamma(s, x / 2), x**s * (-x / 2).exp()
         if quantity == "pdf":
             both = weight * arb_poly(parts.even)(x) + arb_poly(parts.top)(x) * (t0 + t1 * lower)
             return weight * both / (x * self.pair.unit())
         rest = weight * (arb_poly(parts.top_rest)(x) * (t0 + t1 * lower) + weight * arb_poly(parts.even_rest)(x))
         if quantity == "below":
-            return parts.top_mass * lower * (t0 + t1 * lower / 2) + parts.even_mass * x.gamma_lower(2 * s) + rest
-        upper, mean = 2**s * (x / 2).gamma_upper(s), (lower + self._total()) / 2
-        return parts.top_mass * upper * (t0 + t1 * mean) + parts.even_mass * x.gamma_upper(2 * s) - rest
+            return parts.top_mass * lower * (t0 + t1 * lower / 2) + parts.even_mass * lower_gamma(2 * s, x) + rest
+        upper, mean = 2**s * upper_gamma(s, x / 2), (lower + self._total()) / 2
+        return parts.top_mass * upper * (t0 + t1 * mean) + parts.even_mass * upper_gamma(2 * s, x) - rest

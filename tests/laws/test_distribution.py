@@ -34,7 +34,7 @@ LAWS = [
 ]
 
 
-@pytest.mark.parametrize(("law", "twin"), TWINS, ids=lambda law: repr(law)[-30:] if hasattr(law, "atom") else "")
+@pytest.mark.parametrize(("law", "twin"), TWINS, ids=[twin.dist.name for _, twin in TWINS])
 def test_against_scipy(law, twin):
     x = twin.ppf([1e-9, 0.3, 0.999])
     for name, arguments in {"logcdf": [x], "logsf": [x], "interval": [0.9], "median": [], "support": []}.items():

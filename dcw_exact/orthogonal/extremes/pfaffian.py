@@ -8,6 +8,7 @@ from typing import Any
 from flint import arb, arb_series, ctx, fmpq
 
 from ...arith.exact import ln
+from ...arith.gamma import lower_gamma, upper_gamma
 from ...arith.precision import MAX_LOST_BITS, Goal, refine, working_precision
 from ...errors import AccuracyError
 from ...laws.law import Law, Quantity
@@ -52,8 +53,8 @@ def _pfaffian(m: int, s: arb, t: Any, side: int, mass: Any, end: Any, moments: l
 def _all_on_side(pair: SpectrumPair, x: fmpq, side: int, slope: bool) -> arb:
     """The probability that all eigenvalues lie below x (side = 1) or above it (-1); or the density of the extreme."""
     s, t = arb(pair.excess + 1) / 2, x / pair.unit()
-    part, end = arb.gamma_lower if side > 0 else arb.gamma_upper, t**s * (-t / 2).exp()
-    mass, moments = 2**s * part(t / 2, s), [part(t, 2 * s)]
+    part, end = lower_gamma if side > 0 else upper_gamma, t**s * (-t / 2).exp()
+    mass, moments = 2**s * part(s, t / 2), [part(2 * s, t)]
     for k in range(2):
         moments.append((2 * s + k) * moments[k] - side * end * end * t**k)
     total = _total(pair.m, pair.m + pair.excess, ctx.prec)
