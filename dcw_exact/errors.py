@@ -11,15 +11,35 @@ floats_are_meant = ContextVar("floats_are_meant", default=False)
 
 
 class InputError(ValueError):
-    """The input is not something the library can mean anything by."""
+    """The input is not something the library can mean anything by.
+
+    >>> from dcw_exact import Wishart
+    >>> Wishart([1, 3], [1, 2], beta=4)
+    Traceback (most recent call last):
+    dcw_exact.errors.InputError: beta = 4 must be 1 (real) or 2 (complex)
+    """
 
 
 class AccuracyError(ArithmeticError):
-    """The request is valid, but the digits asked for cannot be delivered."""
+    """The request is valid, but the digits asked for cannot be delivered.
+
+    >>> from dcw_exact import Wishart
+    >>> Wishart([1, 3], [1, 2], beta=2).entropy(digits=5000)
+    Traceback (most recent call last):
+    dcw_exact.errors.AccuracyError: an integral over a law is limited to 329 digits
+    """
 
 
 class InputWarning(UserWarning):
-    """The input was accepted, but may not be the one that was meant."""
+    """The input was accepted, but may not be the one that was meant.
+
+    >>> import warnings
+    >>> from dcw_exact import InputWarning, Wishart
+    >>> with warnings.catch_warnings():  # the float 5.9 is not the decimal 5.9
+    ...     warnings.simplefilter("ignore", InputWarning)
+    ...     Wishart([5.9], [1], beta=2).mean(digits=20)
+    mpf('5.9000000000000003553')
+    """
 
 
 def warn(message: str) -> None:

@@ -84,5 +84,10 @@ def map_items(function: Callable[[Any], T], items: Sequence[Any], executor: Work
 
 
 def sweep(function: Callable[[Any], T], models: Iterable[Any], executor: Workers = None) -> list[T]:
-    """[function(model) for model in models], spread over the executor's workers, with progress."""
+    """[function(model) for model in models], spread over the executor's workers, with progress.
+
+    >>> from dcw_exact import Wishart, sweep
+    >>> sweep(Wishart.var, [Wishart.white(2, n, beta=1) for n in (2, 3)])
+    [Fraction(6, 1), Fraction(9, 1)]
+    """
     return list(map_items(function, list(models), executor, "models"))

@@ -36,10 +36,12 @@ class Sum(sympy.Sum):
         return sympy.Add(*(term.subs(index, low + k).doit(**hints) for k in range(high - low + 1)))
 
 
-def general_expr() -> Any:
+def general_expr() -> sympy.Expr:
     """S(x) for beta=2 and distinct eigenvalues, in the plain symbols p and n and the indexed Lambda and Gamma.
 
-    `general_expr().subs({p: 2, n: 3}).doit()` writes it out.
+    >>> from dcw_exact import general_expr
+    >>> general_expr().subs({"p": 1, "n": 1}).doit().simplify()
+    exp(-x/(Gamma[1]*Lambda[1]))/(Gamma[1]*Lambda[1])
     """
     p, n, i, j, k, l = sympy.symbols("p n i j k l")
     lam, gamma = sympy.IndexedBase("Lambda"), sympy.IndexedBase("Gamma")
