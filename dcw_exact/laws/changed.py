@@ -37,11 +37,13 @@ class ChangedLaw(Law):
             y, rate = self._inverse(x)
             return midpoint(y), rate
 
+    def _log_slope(self, y: fmpq) -> float:
+        """Of the log of the inner law against log y. In an exponential tail the slope is y over its typical size."""
+        return max(0, ln(y) - self._inner.log_scale)
+
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         y, _ = self._argument(x, goal)
-        # Out in an exponential tail the slope is about y over its typical size.
-        steepness = max(0, math.ceil((ln(y) - self._inner.log_scale) / math.log(2)))
-        y, rate = self._argument(x, Goal(goal.bits + steepness))
+        y, rate = self._argument(x, Goal(goal.bits + math.ceil(self._log_slope(y) / math.log(2))))
         value = self._inner.ball(quantity, y, goal._replace(may_underflow=False) if quantity == "pdf" else goal)
         with working_precision(goal.bits + _GUARD_BITS):
             return value * rate if quantity == "pdf" else value
@@ -72,6 +74,10 @@ class InBits(ChangedLaw):
 
     def _inverse(self, x: fmpq) -> tuple[arb, arb]:
         return x * arb.const_log2(), arb.const_log2()
+
+    def _log_slope(self, y: fmpq) -> float:
+        """The tail of a capacity is exponential in e^y."""
+        return super()._log_slope(y) + float(min(y, fmpq(_MAX_NATS)))
 
     def raw_moment(self, k: int, goal: Goal) -> arb | None:
         moment = self._inner.raw_moment(k, goal)
