@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import acb, arb
 
 from ..arith.exact import complex_parts, point
 from ..arith.precision import working_precision
-from ..errors import AccuracyError, meaning_floats
-from ..laws.distribution import Distribution
 from ..runtime.caching import cached_property
-from .points import Arguments
+from .reference import SMALLEST_NORMAL, ULP_DIGITS, Arguments
 
-_SMALLEST_NORMAL = 2.0**-1022
-_SIGNED = ("logpdf", "stieltjes", "generating")
+# Where a comparison was made: a number, or a tuple for a quantity with several arguments.
+Place: TypeAlias = "float | complex | tuple[Place, ...]"
+
+_SIGNED = ("logpdf", "logcdf", "logsf", "stieltjes", "generating")
 
 
 def _ball(value: Any) -> acb:
@@ -26,20 +26,16 @@ def _ball(value: Any) -> acb:
     return acb(*map(part, complex_parts(value)))
 
 
-@meaning_floats()
-def exact_value(law: Distribution, quantity: str, arguments: Arguments, digits: int | None = None) -> Any:
-    """Enough digits to count ulps; or, where the real case cannot afford them, what a float can be trusted to."""
-    function = getattr(law, quantity)
-    if digits is not None:
-        return function(*arguments, digits=digits)
-    try:
-        return function(*arguments, digits=20 if law._law().proved else 17)
-    except AccuracyError:
-        return function(*arguments, digits=12)
-
-
 @dataclass(frozen=True)
 class Comparison:
+    """One point of a report. `exact` is our value, which has `exact_digits` right digits.
+
+    >>> from dcw_exact import Wishart, check
+    >>> point = check(lambda x: 0.3679, Wishart([1], [1], beta=2), x=[1]).points[0]
+    >>> point.exact, f"{point.error:.3e}", round(point.digits, 1)
+    (mpf('0.36787944117144232160'), '5.588e-05', 4.3)
+    """
+
     quantity: str
     arguments: Arguments
     region: str
@@ -47,9 +43,11 @@ class Comparison:
     value: Any
     exact: Any
     raised: bool = False
+    exact_digits: int = ULP_DIGITS
 
     @property
-    def x(self) -> Any:
+    def x(self) -> Place:
+        """The argument, or a tuple of them."""
         return self.arguments[0] if len(self.arguments) == 1 else self.arguments
 
     @cached_property
@@ -65,23 +63,31 @@ class Comparison:
                 )
                 return (0.0, 0.0) if same else (math.inf, math.inf)
             # Below float range no code can do better than a subnormal or 0.
-            error, size = abs(value - exact), abs(exact).max(arb(_SMALLEST_NORMAL))
+            error, size = abs(value - exact), abs(exact).max(arb(SMALLEST_NORMAL))
             if self.quantity == "logpdf":
                 size = size.max(arb(1))
             return float(error / size), float(error / math.ulp(min(float(size), 1e308)))
 
     @property
     def error(self) -> float:
+        """The relative error."""
         return self._difference[0]
 
     @property
     def ulps(self) -> float:
+        """The error in units of the last place of a float."""
         return self._difference[1]
 
     @property
     def digits(self) -> float:
-        """Correct decimal digits."""
-        return min(max(-math.log10(self.error), 0.0), 17.0) if self.error else 17.0
+        """Correct decimal digits, as far as ours can tell."""
+        most = float(min(self.exact_digits, ULP_DIGITS))
+        return min(max(-math.log10(self.error), 0.0), most) if self.error else most
+
+    def is_decided(self, rtol: float) -> bool:
+        """Whether our own error is small beside the tolerance, or beside the distance from it."""
+        doubt = 10.0**-self.exact_digits
+        return self.exact_digits >= ULP_DIGITS or doubt <= 1.001 * rtol / 10 or not abs(self.error - rtol) < doubt
 
     @property
     def problem(self) -> str | None:

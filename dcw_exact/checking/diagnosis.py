@@ -1,19 +1,24 @@
 """Why the values differ: a slip of convention, rounding, underflow, or another formula altogether."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from statistics import median
 from typing import Any
 
 from flint import fmpq
 
+from ..derived.capacity import CapacityLaw
 from ..errors import AccuracyError, InputError
 from ..model import Wishart
-from .comparison import Comparison, exact_value
-from .points import Arguments
+from .comparison import Comparison
+from .reference import Arguments, exact_value, predicted_seconds
 
 _MATCH = 1e-4
-_MAX_REAL_ENTRIES = 200
+_MATCH_DIGITS = 6
+# Another model is tried only if its first value takes no longer than this.
+_MAX_SECONDS = 10.0
 # Their code at other arguments, if it can be called.
 Rerun = Callable[[Arguments], Any] | None
 
@@ -40,17 +45,31 @@ def _other_models(model: Wishart) -> Iterator[tuple[str, str, Wishart]]:
             f"the entries of W have {size} the variance; E|W_ij|² should be Λ_i Γ_j",
             model._scaled(factor),
         )
-    if (
-        model.beta == 1
-        or model.p * model.n <= _MAX_REAL_ENTRIES
-        or (model._pair.lam.is_flat and model._pair.gamma.is_flat)
-    ):
-        other, name = (2, "complex") if model.beta == 1 else (1, "real")
-        yield (
-            "other-beta",
-            f"they are those of the {name} model, beta={other}",
-            model._with(model._pair.lam, model._pair.gamma, other),
-        )
+    other, name = (2, "complex") if model.beta == 1 else (1, "real")
+    yield (
+        "other-beta",
+        f"they are those of the {name} model, beta={other}",
+        model._with(model._pair.lam, model._pair.gamma, other),
+    )
+
+
+def _other_laws(law: Any) -> Iterator[tuple[str, str, Any]]:
+    if isinstance(law, CapacityLaw):
+        unit = "bits" if law._unit == "nats" else "nats"
+        yield "unit", f"they are those of the capacity in {unit}", law._model.capacity_law(law._snr, unit)
+    for name, text, model in _other_models(law._model):
+        with suppress(InputError, AccuracyError):
+            yield name, text, law._of(model)
+
+
+def _rough_value(law: Any, row: Comparison) -> Any:
+    """By the quicker of a few digits and a float; None if both are slow."""
+    costs = {
+        digits: min(predicted_seconds(law, row.quantity, row.arguments, digits), default=math.inf)
+        for digits in (_MATCH_DIGITS, None)
+    }
+    digits = min(costs, key=costs.__getitem__)
+    return exact_value(law, row.quantity, row.arguments, digits) if costs[digits] <= _MAX_SECONDS else None
 
 
 def _slips(law: Any, rows: list[Comparison]) -> dict[str, str]:
@@ -59,12 +78,11 @@ def _slips(law: Any, rows: list[Comparison]) -> dict[str, str]:
         for factor, how in ((size, "large"), (1 / size, "small")):
             if size > 1 and _matches(rows, lambda row: complex(row.exact) * factor):  # noqa: B023
                 found[f"factor-{name}"] = f"they are too {how} by a factor {name} = {size}"
-    for name, text, other in _other_models(model):
+    for name, text, variant in _other_laws(law):
         if found and name == "other-beta":
             break
         with suppress(InputError, AccuracyError):
-            variant = law._of(other)
-            if name not in found and _matches(rows, lambda row: exact_value(variant, row.quantity, row.arguments, 6)):  # noqa: B023
+            if name not in found and _matches(rows, partial(_rough_value, variant)):
                 found[name] = text
     return found
 
@@ -84,7 +102,7 @@ def _cancels(law: Any, rows: list[Comparison]) -> bool:
     """Whether the closed form itself loses about as many digits at these points."""
     if not (isinstance(law, Wishart) and law.beta == 2 and rows[0].quantity == "pdf"):
         return False
-    return all(row.x > 0 and law.cancelled_digits(row.x) > max(3, 11 - row.digits) for row in rows)
+    return all((x := row.arguments[0]) > 0 and law.cancelled_digits(x) > max(3, 11 - row.digits) for row in rows)
 
 
 def _spread(rows: list[Comparison], count: int) -> list[Comparison]:

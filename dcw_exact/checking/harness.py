@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..arith.exact import complex_parts, point, rational, to_fraction
-from ..errors import InputError, shown
+from ..errors import AccuracyError, InputError, shown
 from ..laws.distribution import Distribution
 from ..model import Wishart
 from ..runtime.parallel import Workers, map_items
 from . import points
-from .comparison import Comparison, exact_value
+from .comparison import Comparison
 from .diagnosis import Rerun, diagnose
-from .points import Arguments, Landscape
+from .points import Landscape
+from .reference import Arguments, Reference, reference, require_most
 from .report import Report
 
 _TWO_ARGUMENTS = ("generating", "two_point", "count_pmf")
@@ -24,7 +25,7 @@ _TWO_ARGUMENTS = ("generating", "two_point", "count_pmf")
 def _validated(law: Any, quantity: str, rtol: Any) -> float:
     if not isinstance(law, Distribution):
         raise InputError(f"w = {shown(law)} is not a model or one of its laws")
-    known = points.OF_X + points.OF_PROBABILITY + (points.OF_MODEL if isinstance(law, Wishart) else ())
+    known = points.OF_X + points.OF_PROBABILITY + ("moment",) + (points.OF_MODEL if isinstance(law, Wishart) else ())
     if quantity not in known:
         raise InputError(f"quantity = {shown(quantity)} is not one of {', '.join(known)}")
     if not 0 <= (tolerance := to_fraction(rational(rtol, "rtol"))) < 1e300:
@@ -81,7 +82,7 @@ def _call_at(function: Callable[..., Any], arguments: Arguments) -> Any:
 
 
 def compare(
-    law: Distribution,
+    law: Distribution[Any],
     quantity: str,
     arguments: Sequence[Arguments],
     values: Sequence[Any],
@@ -90,20 +91,32 @@ def compare(
     regions: Sequence[str] | None = None,
     rerun: Rerun = None,
 ) -> Report:
-    """The report on `values`, each a number or the text of an exception."""
+    """The report on `values`, each a number or the text of an exception. `regions` come with points that we chose."""
     rtol, landscape = _validated(law, quantity, rtol), Landscape(law)
-    exact = map_items(partial(exact_value, law, quantity), arguments, executor, "exact values")
+    ours = []
+    for found in map_items(partial(reference, law, quantity, rtol), arguments, executor, "exact values"):
+        if isinstance(found, AccuracyError) and not regions:
+            raise found
+        ours.append(found)
     regions = regions or [points.region(landscape, quantity, at) for at in arguments]
     rows = [
-        Comparison(quantity, at, region, value, truth, isinstance(value, str))
-        for at, region, value, truth in zip(arguments, regions, values, exact)
+        Comparison(quantity, at, region, value, found.value, isinstance(value, str), found.digits)
+        for at, region, value, found in zip(arguments, regions, values, require_most(ours))
+        if isinstance(found, Reference)
     ]
+    undecided = [row for row in rows if not row.is_decided(rtol)]
+    if undecided and not any(row.error > rtol and row.is_decided(rtol) for row in rows):
+        digits = min(row.exact_digits for row in undecided)
+        raise AccuracyError(
+            f"only {digits} digits of the exact value can be had at {undecided[0].x}, too few to judge "
+            f"rtol = {rtol:g}; ask for 1e-{digits - 1} or more"
+        )
     return Report(repr(law), quantity, rtol, rows, diagnose(law, rows, rtol, rerun))
 
 
 def check(
     func: Callable[..., Any],
-    w: Distribution,
+    w: Distribution[Any],
     x: Any = None,
     rtol: float = 1e-10,
     quantity: str = "pdf",
@@ -111,7 +124,15 @@ def check(
 ) -> Report:
     """Compare `func`, scalar or vectorised, with a quantity of the model or law `w`.
 
-    Without `x` the points are the revealing ones: the hard edge, peaks, valleys, the bulk and the far tail.
+    Without `x` the points are the revealing ones: the hard edge, peaks, valleys, the bulk and the far tail. The check
+    passes if every relative error is within `rtol`. If the law cannot give the digits to tell, it raises AccuracyError.
+
+    >>> import math
+    >>> from dcw_exact import Wishart, check
+    >>> w = Wishart([1], [1, 2], beta=2)
+    >>> report = check(lambda x: math.exp(-x / 2) - math.exp(-x), w, x=[1e-9, 1, 10])
+    >>> report.ok, report.worst_x, f"{report.max_error:.1e}"
+    (False, 1e-09, '1.4e-07')
     """
     _validated(w, quantity, rtol)
     if not callable(func):
@@ -122,9 +143,19 @@ def check(
 
 
 def assert_matches(
-    func: Callable[..., Any], w: Distribution, x: Any = None, rtol: float = 1e-10, quantity: str = "pdf"
+    func: Callable[..., Any], w: Distribution[Any], x: Any = None, rtol: float = 1e-10, quantity: str = "pdf"
 ) -> None:
-    """`check` for a test: raises AssertionError with the report unless it passes."""
+    """`check` for a test: raises AssertionError with the report unless it passes.
+
+    >>> import math
+    >>> from dcw_exact import Wishart, assert_matches
+    >>> assert_matches(lambda x: math.exp(-x), Wishart([1], [1], beta=2))
+    >>> try:
+    ...     assert_matches(lambda x: 0.3679, Wishart([1], [1], beta=2), x=[1])
+    ... except AssertionError as failure:
+    ...     print(str(failure).splitlines()[-2])
+    Worst at 1.0: got 0.3679, exact 0.36787944117144232160
+    """
     __tracebackhide__ = True
     if not (report := check(func, w, x, rtol, quantity)).ok:
         raise AssertionError(f"\n{report}")

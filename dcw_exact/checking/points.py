@@ -1,29 +1,34 @@
 """The arguments at which float code tends to fail, and the name of the region that any argument lies in."""
 
 import math
-from itertools import product
+from itertools import product, takewhile
 from typing import Any
 
+import mpmath
 import numpy as np
 
+from ..arith.precision import Goal
 from ..errors import AccuracyError
+from ..laws import quantities
 from ..laws.curve import Curve, central_range, trace
 from ..laws.distribution import Distribution
 from ..runtime.caching import cached_property
+from .reference import Arguments, predicted_seconds
 
 # Near the end of float range even right code loses digits to subnormal intermediates.
 _LOG_SMALLEST_VALUE = math.log(1e-280)
 # Past this the real integral gets costly.
 _LOG_SMALLEST_ESTIMATED_TAIL = math.log(1e-60)
-OF_X = ("pdf", "logpdf", "cdf", "sf")
+_ROUGHLY = Goal(12)
+# A point is left out if it would take longer than this, and than that many points of the bulk.
+_MAX_SECONDS, _MAX_BULK_POINTS = 10.0, 5
+OF_X = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf")
 OF_PROBABILITY = ("ppf", "isf")
-OF_MODEL = ("moment", "capacity", "stieltjes", "generating", "two_point", "joint_pdf", "count_pmf")
-# The arguments of one call.
-Arguments = tuple[Any, ...]
+OF_MODEL = ("capacity", "stieltjes", "generating", "two_point", "joint_pdf", "count_pmf")
 
 
 class Landscape:
-    def __init__(self, law: Distribution) -> None:
+    def __init__(self, law: Distribution[Any]) -> None:
         self._law = law
 
     @cached_property
@@ -44,24 +49,37 @@ class Landscape:
         x, _, cdf = self._curve
         return np.interp(np.linspace(cdf[0], cdf[-1], count + 2)[1:-1], cdf, x).tolist()
 
+    def _seconds(self, x: float) -> float:
+        return min(predicted_seconds(self._law, "pdf", (x,), None), default=math.inf)
+
     def _log_density(self, x: float) -> float:
+        """-inf where it is out of reach."""
+        if self._seconds(x) > max(_MAX_SECONDS, _MAX_BULK_POINTS * self._seconds(self._range[1])):
+            return -math.inf
         try:
-            return float(self._law.logpdf(x, 3))
+            (density,) = self._law._estimates(quantities.pdf, [x], _ROUGHLY)
+            return float(mpmath.log(density))
         except AccuracyError:
             return -math.inf
 
     def _edge(self) -> list[float]:
-        trials = [self._range[0] * 10.0**-k for k in (0.3, 1, 2, 3, 5, 8, 12, 20, 30)]
-        return [x for x in trials if x > 1e-290 and self._log_density(x) + min(math.log(x), 0) > _LOG_SMALLEST_VALUE]
+        def is_in_range(x: float) -> bool:
+            return x > 1e-290 and self._log_density(x) + min(math.log(x), 0) > _LOG_SMALLEST_VALUE
+
+        low, high = self._range
+        # A narrow law has left float range long before x is halved.
+        near = [low - k * (high - low) for k in (0.1, 0.3, 1) if k * (high - low) < low / 3]
+        return list(takewhile(is_in_range, near + [low * 10.0**-k for k in (0.3, 1, 2, 3, 5, 8, 12, 20, 30)]))
 
     def _tail(self) -> list[float]:
         """Each step goes twice as far down, by the slope of the one before."""
-        points = [self._range[1], 1.05 * self._range[1]]
+        low, high = self._range
+        points = [high, high + 0.05 * (high - low)]
         logs = [self._log_density(x) for x in points]
-        floor = _LOG_SMALLEST_VALUE if self._law._law().proved else logs[0] + _LOG_SMALLEST_ESTIMATED_TAIL
+        floor = _LOG_SMALLEST_VALUE if self._law._law(floats=True).proved else logs[0] + _LOG_SMALLEST_ESTIMATED_TAIL
         for fall in (4, 8, 16, 32, 64, 128, 200, 200, 200):
             room = logs[-1] - floor
-            if not (room > 30 and logs[-1] < logs[-2]):
+            if not (room > 30 and -math.inf < logs[-1] < logs[-2]):
                 break
             step = min(fall, 0.8 * room) * (points[-1] - points[-2]) / (logs[-2] - logs[-1])
             points.append(min(points[-1] + step, 3 * points[-1]))
@@ -76,11 +94,13 @@ class Landscape:
     def region(self, x: float) -> str:
         return "hard edge" if x < self._range[0] else "tail" if x > self._range[1] else "bulk"
 
-
-def _short(x: float) -> float:
-    """A float that prints briefly. Where that is possible it also prints exactly, so a table's x is the x used."""
-    mantissa, exponent = math.frexp(x)
-    return math.ldexp(round(mantissa * 1024), exponent - 10) if -6 <= exponent <= 50 else float(f"{x:.2e}")
+    def short(self, x: float) -> float:
+        """A float that prints briefly. Where that is possible it also prints exactly, so a table's x is the x used."""
+        (mantissa, exponent), (low, high) = math.frexp(x), self._range
+        bits = 10 + int(math.log2(high / (high - low)))
+        if -6 <= exponent <= 50:
+            return math.ldexp(round(math.ldexp(mantissa, bits)), exponent - bits)
+        return float(f"{x:.{bits * 3 // 10 - 1}e}")
 
 
 def region(landscape: Landscape, quantity: str, arguments: Arguments) -> str:
@@ -92,7 +112,7 @@ def region(landscape: Landscape, quantity: str, arguments: Arguments) -> str:
 
 def revealing(landscape: Landscape, law: Any, quantity: str) -> dict[Arguments, str]:
     if quantity in OF_X:
-        return {(_short(x),): name for x, name in sorted(landscape.revealing().items())}
+        return {(landscape.short(x),): name for x, name in sorted(landscape.revealing().items())}
     if quantity in OF_PROBABILITY:
         levels = [
             1e-100,

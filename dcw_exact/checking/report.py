@@ -5,9 +5,13 @@ import json
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .comparison import Comparison
+from .comparison import Comparison, Place
+from .reference import ULP_DIGITS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 REPORT_FORMAT = 1
 _COLUMNS = ("region", "points", "failed", "max error", "max ulps", "least digits", "worst at")
@@ -25,12 +29,21 @@ def _plain(value: Any) -> Any:
     """As strict JSON has it: what is not a finite float becomes text."""
     if isinstance(value, tuple):
         return [_plain(part) for part in value]
-    return value if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)) else str(value)
+    return value if isinstance(value, int | None) or (isinstance(value, float) and math.isfinite(value)) else str(value)
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`points` holds each comparison, and `causes` maps the name of each cause found to a sentence."""
+    """What `check` found. It is true if the check passed, and prints as a table by region.
+
+    `points` holds each comparison, and `causes` maps the name of each cause found to a sentence.
+
+    >>> import math
+    >>> from dcw_exact import Wishart, check
+    >>> report = check(lambda x: math.exp(-x / 2) / 2, Wishart([1], [1], beta=2), x=[1, 2, 3])
+    >>> report.ok, report.worst_x, round(report.max_error, 6), list(report.causes)
+    (False, 3.0, 1.240845, ['variance'])
+    """
 
     subject: str
     quantity: str
@@ -40,6 +53,7 @@ class Report:
 
     @property
     def ok(self) -> bool:
+        """Whether every error is within `rtol`."""
         return self.max_error <= self.rtol
 
     @property
@@ -48,7 +62,8 @@ class Report:
         return _worst(self.points).error
 
     @property
-    def worst_x(self) -> Any:
+    def worst_x(self) -> Place:
+        """The argument with the largest error."""
         return _worst(self.points).x
 
     def __bool__(self) -> bool:
@@ -82,6 +97,8 @@ class Report:
                 remarks.append(
                     f"{problem} at {count} point{'s' * (count > 1)}, such as {_short(first.x)}: {first.value}"
                 )
+        if (digits := min(row.exact_digits for row in self.points)) < ULP_DIGITS:
+            remarks.append(f"The exact values have as few as {digits} digits, so errors under 1e-{digits} may be ours.")
         return remarks + list(self.causes.values())
 
     def __repr__(self) -> str:
@@ -100,7 +117,14 @@ class Report:
         return f"<div class='tex2jax_ignore'>{content}</div>"
 
     def to_json(self) -> str:
-        fields = ("x", "region", "value", "exact", "error", "ulps", "digits", "problem")
+        """The whole report as strict JSON, in which exact values, inf and nan are strings.
+
+        >>> import json
+        >>> from dcw_exact import Wishart, check
+        >>> json.loads(check(lambda x: 0.3679, Wishart([1], [1], beta=2), x=[1]).to_json())["points"][0]["exact"]
+        '0.36787944117144232160'
+        """
+        fields = ("x", "region", "value", "exact", "exact_digits", "error", "ulps", "digits", "problem")
         document = {
             "format": "dcw-exact report",
             "version": REPORT_FORMAT,
@@ -114,20 +138,19 @@ class Report:
             "regions": [
                 {key.replace(" ", "_"): _plain(cell) for key, cell in zip(_COLUMNS, row)} for row in self._regions()
             ],
-            "points": [
-                {
-                    name: getattr(row, name) and _plain(getattr(row, name))
-                    if name == "problem"
-                    else _plain(getattr(row, name))
-                    for name in fields
-                }
-                for row in self.points
-            ],
+            "points": [{name: _plain(getattr(row, name)) for name in fields} for row in self.points],
         }
         return json.dumps(document, indent=1, allow_nan=False)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Relative error against x. Errors past 1e3, nans and exceptions sit on the top line."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Relative error against x. Errors past 1e3, nans and exceptions sit on the top line.
+
+        >>> from matplotlib.figure import Figure
+        >>> from dcw_exact import Wishart, check
+        >>> ax = check(lambda x: 0.3679, Wishart([1], [1], beta=2), x=[1]).plot(Figure().subplots())
+        >>> f"{ax.lines[0].get_ydata()[0]:.3e}"
+        '5.588e-05'
+        """
         from ..plotting import axes_or_new
 
         ax = axes_or_new(ax)

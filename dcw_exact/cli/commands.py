@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import warnings
 from concurrent.futures import BrokenExecutor
@@ -11,16 +12,26 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import AccuracyError, InputError
-from . import checks, formulas, pictures, values
+from ..errors import AccuracyError, InputError, InputWarning
+from . import checks, formulas, pictures, tables, values
+from .output import say
 
 _EXAMPLES = """\b
 Examples:
   dcw-exact pdf --lam 5.9,1.1 --gamma 0.3,2.7,2.5 --beta 2 --x 10,275.5 --digits 50
   dcw-exact cdf --C c.csv --D d.csv --beta 1 --x 1:100:12
+  dcw-exact isf --p 12 --n 61 --beta 1 --centered --of largest --q 0.05
+  dcw-exact ppf --p 2 --n 4 --beta 2 --of capacity --snr-db 15 --unit bits --q 0.01
 
 Exit status: 0; 1 for a failed check; 2 for bad input; 3 if the accuracy cannot be had.
 """
+_OPTIONS_FOR_ADVICE = {
+    r"""(?:w\.)?(?:largest\.)?\bapproximate\((?:kind=)?["']([\w-]+)["']\)""": r"--approximate \1",
+    r"(?:w\.)?(?:largest\.)?\bapproximate\(\)": "--approximate count",
+    r"\bsample\(\)": "simulate",
+    r"\blimit\(\)": "--limit general",
+    r"\bdigits=(\d+)": r"--digits \1",
+}
 
 
 @click.group(epilog=_EXAMPLES, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -29,22 +40,26 @@ def command() -> None:
     """Eigenvalue laws of the doubly correlated Wishart model, to any number of digits."""
 
 
-for subcommand in (*values.COMMANDS, formulas.formula, checks.table, checks.check, pictures.simulate, pictures.plot):
+for subcommand in (*values.COMMANDS, formulas.formula, tables.table, checks.check, pictures.simulate, pictures.plot):
     command.add_command(subcommand)
 
 
-def _say(message: object) -> None:
-    with suppress(OSError):
-        click.echo(f"dcw-exact: {message}", err=True)
+def _in_our_terms(refusal: Exception) -> str:
+    """The library's advice names its own methods."""
+    text = str(refusal)
+    for pattern, option in _OPTIONS_FOR_ADVICE.items():
+        text = re.sub(pattern, option, text)
+    return text
 
 
 def _show_warning(message: Any, *where: Any, **more: Any) -> None:
-    _say(f"warning: {message}")
+    say(f"warning: {message}")
 
 
 def _status(arguments: list[str] | None) -> int:
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
             warnings.showwarning = _show_warning
             return command.main(arguments, "dcw-exact", standalone_mode=False) or 0
     except click.ClickException as error:
@@ -52,16 +67,16 @@ def _status(arguments: list[str] | None) -> int:
             error.show()
         return 2
     except (InputError, AccuracyError) as error:
-        _say(error)
+        say(_in_our_terms(error))
         return 2 if isinstance(error, InputError) else 3
     except (MemoryError, BrokenExecutor):
-        _say("the work ran out of memory or lost its workers; ask for fewer digits, points or jobs")
+        say("the work ran out of memory or lost its workers; ask for fewer digits, points or jobs")
         return 3
     except (click.Abort, KeyboardInterrupt):
-        _say("interrupted")
+        say("interrupted")
         return 130
     except OSError as error:
-        _say(f"cannot write the output: {error.strerror or error}")
+        say(f"cannot write the output: {error.strerror or error}")
         return 2
 
 

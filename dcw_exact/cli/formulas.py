@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from .inputs import build_model, select_law
-from .options import MODEL, OF, OUTPUT, examples, together
+from .laws import select_law
+from .models import build_model
+from .options import MODEL, OUTPUT, examples, together
 from .output import destination
 
 _EXACT = ("text", "latex", "mathematica")
@@ -24,7 +25,7 @@ _FLOAT = ("python", "c", "fortran", "julia", "octave")
     MODEL,
     click.option("--form", type=click.Choice(["compact", "paper", "simon"]), default="compact"),
     click.option("--quantity", type=click.Choice(["pdf", "cdf", "sf", "capacity", "charpoly"]), default="pdf"),
-    OF,
+    click.option("--of", metavar="WHICH", help="One eigenvalue by rank: largest, smallest, or k for the k-th largest."),
     click.option("--format", type=click.Choice(_EXACT + _FLOAT, case_sensitive=False), default="text"),
     OUTPUT,
 )
@@ -32,8 +33,10 @@ def formula(form: str, quantity: str, format: str, **options: Any) -> None:
     """The density as a formula or as source code. Eigenvalues may be names."""
     from ..symbolic.export import exact_text, source_code
 
+    if options["of"] == "capacity":
+        raise InputError("the law of the capacity has no formula; --quantity capacity gives that of its mean")
     model = build_model(options, symbols=True)
-    law: Any = select_law(model, options["of"], None)
+    law: Any = select_law(model, options)
     if (format in _FLOAT and (law is not model or form != "compact")) or (law is not model and form != "compact"):
         raise InputError("source code is for the compact form of the whole model, and --of has only that form")
     with destination(options["output"]) as file:

@@ -1,4 +1,4 @@
-"""Results on standard output or in a file."""
+"""Results on standard output or in a file, and messages on standard error."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -6,10 +6,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any
 
+import click
 from flint import fmpq
 
 from ..arith.exact import complex_parts, point, to_text
 from .options import Options
+
+
+def say(message: object) -> None:
+    with suppress(OSError):
+        click.echo(f"dcw-exact: {message}", err=True)
 
 
 @contextmanager

@@ -5,15 +5,14 @@ from functools import partial
 from typing import Any
 
 import click
-from flint import arb
 
 from ..arith.exact import is_number_text, rational, split_complex
-from ..arith.precision import midpoint, working_precision
 from ..errors import InputError
-from ..results import Request
 from ..runtime.parallel import Workers, map_items
-from .inputs import build_model, number_list, select_law
-from .options import DIGITS, FORMAT, LIMIT, METHOD, MODEL, OF, POINTS_HELP, WORKERS, Options, examples, together
+from .inputs import number_list
+from .laws import from_decibels, select_law
+from .models import build_model
+from .options import DIGITS, FORMAT, LAW, LIMIT, METHOD, MODEL, POINTS_HELP, WORKERS, Options, examples, together
 from .output import destination, exact_text, value_text, write_rows
 from .workers import workers
 
@@ -37,7 +36,7 @@ def _print(
 def _law_command(quantity: str, argument: str, summary: str, *extra: Any) -> click.Command:
     def run(**options: Any) -> None:
         model, points = build_model(options), number_list(options[argument], argument)
-        law, digits, method = select_law(model, options["of"], options["limit"]), options["digits"], options["method"]
+        law, digits, method = select_law(model, options, points), options["digits"], options["method"]
         function = partial(getattr(law, quantity), points, digits, method)
         if options.get("term") or options.get("bits"):
             if law is not model or (options["term"] and options["bits"]):
@@ -48,39 +47,32 @@ def _law_command(quantity: str, argument: str, summary: str, *extra: Any) -> cli
                 function = partial(model.pdf_unrescued, points, method or "compact", options["bits"], digits)
         _print(options, (argument, quantity), [points], function)
 
-    first, second = ("0.5,20", "1:30:4") if argument == "x" else ("0.5,0.99", "1e-30")
+    first, second, third = ("0.5,20", "1:30:4", "5") if argument == "x" else ("0.5,0.99", "1e-30", "0.01")
     epilog = examples(
         f"{quantity} {_SMALL} --beta 2 --{argument} {first} --digits 50",
         f"{quantity} {_SMALL} --beta 2 --of largest --{argument} {second}",
+        f"{quantity} --p 1 --n 4 --beta 2 --of capacity --snr-db 15 --unit bits --{argument} {third}",
     )
     names = ("--x",) if argument == "x" else ("--q", "--x")
     points = click.option(*names, argument, required=True, metavar="LIST", help=POINTS_HELP)
     return click.command(quantity, help=summary, epilog=epilog)(
-        together(MODEL, points, DIGITS, OF, LIMIT, METHOD, *extra, FORMAT, WORKERS)(run)
+        together(MODEL, points, DIGITS, LAW, LIMIT, METHOD, *extra, FORMAT, WORKERS)(run)
     )
 
 
 @click.command(epilog=examples(f"moment {_SMALL} --beta 1 --k 1,2,3"))
 @together(MODEL, click.option("--k", default="1,2,3,4", metavar="LIST", help="The orders; by default 1 to 4."))
-@together(click.option("--digits", type=int, help="Print decimals, not exact ratios."), FORMAT, WORKERS)
+@together(click.option("--digits", type=int, help="Print decimals, not exact ratios."), LAW, LIMIT, FORMAT, WORKERS)
 def moment(**options: Any) -> None:
-    """Moments of one eigenvalue, as exact ratios."""
-    model, orders = build_model(options), number_list(options["k"], "k")
+    """Moments of one eigenvalue, as exact ratios; with --of or --limit, as floats."""
+    law, orders = select_law(build_model(options), options), number_list(options["k"], "k")
     whole = [int(k) if (k := rational(order, "k")).q == 1 else order for order in orders]
     _print(
         options,
         ("k", "moment"),
         [orders],
-        lambda executor: list(map_items(partial(model.moment, digits=options["digits"]), whole, executor, "moments")),
+        lambda executor: list(map_items(partial(law.moment, digits=options["digits"]), whole, executor, "moments")),
     )
-
-
-def _from_decibels(text: Any, digits: int | None) -> Any:
-    """10^(dB/10), closely enough: the capacity grows more slowly than the snr."""
-    if abs(decibels := rational(text, "--snr-db")) > 10_000:
-        raise InputError(f"--snr-db = {text} is outside the supported range, -10000 to 10000")
-    with working_precision(4 * (Request(digits).digits or 17) + 128):
-        return midpoint(arb(10) ** arb(decibels / 10))
 
 
 @click.command(epilog=examples(f"capacity {_SMALL} --beta 2 --snr-db -10:30:5 --unit bits"))
@@ -97,7 +89,7 @@ def capacity(**options: Any) -> None:
         raise InputError("give either --snr-db or --snr")
     model, name, digits = build_model(options), "snr_db" if options["snr"] is None else "snr", options["digits"]
     points = number_list(options[name], name.replace("_", "-"))
-    snr = points if name == "snr" else [_from_decibels(value, digits) for value in points]
+    snr = points if name == "snr" else [from_decibels(value, digits) for value in points]
     _print(options, (name, "capacity"), [points], partial(model.capacity, snr, digits, unit=options["unit"]))
 
 
@@ -109,7 +101,7 @@ def _model_command(
     quantity: str, names: tuple[str, ...], summary: str, example: str, limit: bool = False
 ) -> click.Command:
     def run(**options: Any) -> None:
-        law = select_law(build_model(options), None, options.get("limit"))
+        law = select_law(build_model(options), options)
         lists = [number_list(options[name], name, _is_complex) for name in names]
         length = max(map(len, lists))
         if any(len(entries) not in (1, length) for entries in lists):
@@ -178,7 +170,9 @@ COMMANDS = [
     ),
     _law_command("logpdf", "x", "The natural logarithm of the density."),
     _law_command("cdf", "x", "P(eigenvalue <= x)."),
+    _law_command("logcdf", "x", "The natural logarithm of the cdf."),
     _law_command("sf", "x", "P(eigenvalue > x)."),
+    _law_command("logsf", "x", "The natural logarithm of the sf."),
     _law_command("ppf", "q", "The x at which the cdf reaches q."),
     _law_command("isf", "q", "The x at which the sf falls to q."),
     moment,

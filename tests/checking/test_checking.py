@@ -138,7 +138,7 @@ def test_bad_requests():
         (flat, None),
         (flat, FLAT, []),
         (flat, FLAT, None, -1),
-        (flat, FLAT.largest, None, 0.1, "moment"),
+        (flat, FLAT.largest, None, 0.1, "capacity"),
     ):
         with pytest.raises(InputError):
             check(*arguments)

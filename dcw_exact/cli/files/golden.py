@@ -4,10 +4,19 @@ import json
 import re
 from typing import Any
 
+from .cells import is_whole
 from .formats import json_objects
+from .names import ARGUMENTS
 from .source import Source, line_of
 
-NAME, VERSION = "dcw-exact table", 1
+NAME, VERSIONS = "dcw-exact table", ("1", "1.1")
+_SIDES = ("lam", "gamma", "C", "D", "p", "n")
+_LAW = ("of", "limit", "approximate", "snr", "snr_db", "unit")
+# Each is named like the option that it records.
+FIELDS = (*_SIDES, "beta", "centered", "normalized", *_LAW, "quantity")
+# A reader of version 1 would pass over these, and compare with the wrong law.
+_SINCE_1_1 = {"p", "n", "centered", "approximate", "snr", "snr_db", "unit"}
+_KINDS = {**dict.fromkeys(_SIDES[:4], list), "centered": bool, "normalized": bool}
 _CSV_FIELD = re.compile(r"^# (\w+): (.*)$", re.MULTILINE)
 
 
@@ -15,7 +24,7 @@ def golden_text(
     description: dict[str, Any], columns: tuple[str, str], rows: list[tuple[str, str]], as_json: bool
 ) -> str:
     """Numbers are JSON strings, so that no reader rounds them on the way."""
-    head = {"format": NAME, "version": VERSION, **description}
+    head = {"format": NAME, "version": 1.1 if _SINCE_1_1 & set(description) else 1, **description}
     if as_json:
         fields = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
         body = ",\n".join(f"  {json.dumps(dict(zip(columns, row)))}" for row in rows)
@@ -39,9 +48,29 @@ def read_description(source: Source) -> dict[str, Any] | None:
                 raise source.error(f"the field {match[1]} is damaged", line_of(match)) from None
     if not isinstance(fields, dict) or fields.get("format") != NAME:
         return None
-    if fields.get("version") != str(VERSION):
+    if fields.get("version") not in VERSIONS:
         raise source.error(
-            f"this table has format version {fields.get('version')}, and this release reads {VERSION}; upgrade "
-            "dcw-exact"
+            f"this table has format version {fields.get('version')}, and this release reads {' and '.join(VERSIONS)}; "
+            "upgrade dcw-exact"
         )
     return fields
+
+
+def _field(source: Source, description: dict[str, Any], key: str) -> Any:
+    value: Any = description.get(key)
+    is_sound = value is None or (
+        isinstance(value, _KINDS.get(key, str)) and (key not in ("p", "n") or is_whole(str(value)))
+    )
+    if not is_sound or value not in {"beta": ("1", "2"), "quantity": tuple(ARGUMENTS)}.get(key, [value]):
+        raise source.error(f"the field {key} is missing or damaged")
+    return int(value) if value and key in ("p", "n") else value
+
+
+def completed(options: dict[str, Any], source: Source, description: dict[str, Any]) -> dict[str, Any]:
+    """The options, with those of the table where none was typed. Typed sides or another law replace its own."""
+    typed = {key for key in FIELDS if options[key] is not None and options[key] is not False}
+    if any(options[key] != description.get(key) for key in typed & {"of", "limit"}):
+        typed.update(_LAW)
+    for group in (_SIDES, ("snr", "snr_db")):
+        typed.update(group if typed & set(group) else ())
+    return options | {key: _field(source, description, key) for key in FIELDS if key not in typed}

@@ -3,7 +3,10 @@
 import re
 
 # Each quantity, and the name of its argument.
-ARGUMENTS = {"pdf": "x", "logpdf": "x", "cdf": "x", "sf": "x", "ppf": "q", "isf": "q", "capacity": "snr"}
+ARGUMENTS = {
+    **dict.fromkeys(("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf"), "x"),
+    **{"ppf": "q", "isf": "q", "capacity": "snr"},
+}
 ARGUMENT_NAMES = ("x", "q", "snr", "snr_db")
 OPTIONS = ("lam", "gamma", "data", *ARGUMENT_NAMES)
 VALUES = ("eigenvalue", "eigenvalues", "value", "values")

@@ -108,8 +108,7 @@ def _refuse_negative(source: Source, name: str, rows: list[Row]) -> None:
 
 
 def read_list(source: Source, name: str) -> list[Any]:
-    """Observed eigenvalues, named "data", may fill a whole table, which is read row by row."""
-    rows = read(source, Want("table" if name == "data" else "list", name)).rows
+    rows = read(source, Want("list", name)).rows
     if name in ("lam", "gamma"):
         _refuse_negative(source, name, rows)
     return [cell for row in rows for cell in row.cells]

@@ -45,7 +45,7 @@ def spreadsheet(rng, frame):
     rows = [margin + ["name"] * labels + list(frame.columns)]
     rows += [margin + [f"row {i}"] * labels + list(row) for i, row in enumerate(frame.to_numpy())]
     title = rng.choice([[], [["Measured in hall 3, at noon"], []]])
-    sheet = pd.DataFrame(title + rows, dtype=object)
+    sheet = pd.DataFrame([row + [None] * (len(rows[0]) - len(row)) for row in title + rows], dtype=object)
     if rng.random() < 0.2:
         return written(sheet.to_excel, header=False, index=False)
     return sheet.to_csv(header=False, index=False, sep=rng.choice(",;\t"))

@@ -220,12 +220,13 @@ def test_data_may_be_what_simulate_writes(run, name):
     line = "simulate --lam 1,3 --gamma 1,2,4 --beta 1 --samples 4 --seed 0"
     expected = ",".join(run(line)[1].split()[1:]).split(",")
     run(f"{line} -o {name}")
-    assert len(expected) == 8 and read_list(limits.open_source(name), "data") == expected
+    assert len(expected) == 8 and np.ravel(read_table(limits.open_source(name), "table", "data")).tolist() == expected
 
 
 def test_data_drop_row_numbers_but_keep_noise():
-    assert numbers(pd.DataFrame([[-1e-17, 2.5], [1.5, 3.5]]).to_csv(), "data") == [Fraction("-1e-17"), 2.5, 1.5, 3.5]
-    assert numbers("trial,eigenvalue\n7,1.5\n7,2.5", "data") == [1.5, 2.5]
+    frame = pd.DataFrame([[-1e-17, 2.5], [1.5, 3.5]]).to_csv()
+    assert read_table(source(frame), "table", "data") == [["-1e-17", "2.5"], ["1.5", "3.5"]]
+    assert read_table(source("trial,eigenvalue\n7,1.5\n7,2.5"), "table", "data") == [["1.5"], ["2.5"]]
 
 
 def zipped(name, content):
