@@ -4,72 +4,64 @@ Everything is a function of the elementary symmetric functions, so it is rationa
 """
 
 from collections.abc import Callable, Sequence
-from math import comb, factorial, prod
+from functools import lru_cache
+from math import comb, factorial
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq, fmpz
 
 from ..arith.precision import Goal, refine
+from ..arith.products import operation_seconds
+from ..errors import InputError
+from ..runtime.progress import tracked, working
 from ..spectra.pair import SpectrumPair
+from .jack import Jacks, Shape, half_binomial
 
-MAX_ORDER = 500
-
-# (a, b, l): a partition with l rows, of lengths a, b, 1, ..., 1; b = 0 when l = 1.
-Shape = tuple[int, int, int]
-
-
-def _jack_polynomials(e: Sequence[Any], order: int, beta: int, tidy: Callable[[Any], Any]) -> dict[Shape, Any]:
-    """The monic Jack polynomials of the shapes that occur in tr X^k, k <= order, by the Pieri rule for e_l."""
-    one, rows = e[0], max(l for l, term in enumerate(e) if term != 0)
-    table: dict[Shape, Any] = {}
-
-    def jack(a: int, b: int, l: int) -> Any:
-        return table.get((a, b, l), 0)
-
-    def f(j: int, q: int) -> Any:
-        return one if beta == 2 else one * (2 * j * (2 * j + q - 1)) / ((2 * j + q) * (2 * j - 1))
-
-    def g(j: int, q: int) -> Any:
-        return one * ((2 * j + 1) * (2 * j + q)) / (2 * j * (2 * j + q + 1))
-
-    for k in range(1, order + 1):
-        for l in range(min(k, rows), 0, -1):
-            a = k - l
-            hook = e[l] * jack(a, 0, 1) - f(a, l) * jack(a, 1, l + 1) if a else e[l]
-            table[a + 1, min(1, l - 1), l] = tidy(hook)
-            for b in range(1, (k - l) // 2 + 1) if beta == 1 and l > 1 else ():
-                a = k - l - b
-                gap = 4 * (a - b) ** 2
-                table[a + 1, b + 1, l] = tidy(
-                    e[l] * jack(a, b, 2)
-                    - f(b, l - 1) * jack(a + 1, b, l + 1)
-                    - g(a, l - 1) * gap / (gap - 1) * jack(a, b + 1, l + 1)
-                    - g(a, l) * f(b, l) * jack(a, b, l + 2)
-                )
-    return table
+_MAX_SECONDS = 3600
+_OPERATIONS_PER_SHAPE = 100
+# From this order on, the real shapes with k boxes are reached without those of all lower orders.
+_SKIP_FROM = 16
 
 
-def _odd_product(count: int) -> int:
-    return prod(range(1, 2 * count, 2))
+@lru_cache(maxsize=1024)
+def _factorial(n: int) -> fmpz:
+    return fmpz.fac_ui(n)
 
 
 def _weight(shape: Shape, k: int, beta: int, one: Any) -> Any:
     a, b, l = shape
     if beta == 2:
-        return (-1) ** (l - 1) * k * factorial(a - 1) * factorial(l - 1)
-    if l == 1:
-        return _odd_product(k)
+        weight = fmpq((-1) ** (l - 1) * k * _factorial(a - 1) * _factorial(l - 1))
+    elif l == 1:
+        weight = half_binomial(k) * 2**k * _factorial(k)
+    else:
+        r, u = l - 2, half_binomial
+        column = fmpq((2 * a + r) * (2 * b + r - 1) * (2 * a - 2 * b + 1), (2 * a + r + 1) * (2 * b + r) * (2 * a - 1))
+        whole = (-1) ** (r + 1) * k * 2 ** (a + b - 1) * _factorial(a - 1) * _factorial(r) * _factorial(b - 1)
+        weight = column * whole * (u(b - 1) * u(a - b)) ** 2 / u(a - 1)
+    return weight if isinstance(one, fmpq | arb) else one * int(weight.p) / int(weight.q)
 
-    def u(j: int) -> Any:
-        return one * _odd_product(j) / (2**j * factorial(j))
 
-    def v(j: int) -> Any:
-        return 1 / (u(j) * (2 * j + 1))
+def _whole_numbers(e: Sequence[Any]) -> tuple[Sequence[Any], Any]:
+    """Rational e_l with the eigenvalues scaled so that they are integers, which spares the gcds; and the factor."""
+    if not isinstance(e[0], fmpq):
+        return e, 1
+    scale = fmpz(1)
+    for l, term in enumerate(e):
+        if term and (left := (term * scale**l).q) > 1:
+            scale *= root if (root := left.root(l)) ** l == left else left
+    return [term and term * scale**l for l, term in enumerate(e)], scale
 
-    r = l - 2
-    whole = (-1) ** (r + 1) * k * 2**a * factorial(a - 1) * factorial(r) * _odd_product(b - 1)
-    column = one * ((2 * a + r) * (2 * b + r - 1)) / ((2 * a + r + 1) * (2 * b + r))
-    return whole * column * v(a - 1) * u(b - 1) * u(a - b) / v(a - b)
+
+def _seconds(sides: Sequence[Sequence[Any]], rows: Sequence[int], k: int, beta: int, orders: int) -> float:
+    """Numbers grow by about the length of e_1 with each box."""
+    total = 0.0
+    for e, count in zip(sides, rows):
+        bits = k * (e[1].p.bit_length() + 4) / 2 if isinstance(e[0], fmpq) else ctx.prec
+        shapes = orders * count * (1 if beta == 2 or count == 1 else (k - count / 2) / 2) / (2 if orders > 1 else 1)
+        skipped = count * k * k / 8 if orders == 1 and beta == 1 else 0
+        total += (shapes * _OPERATIONS_PER_SHAPE + skipped) * operation_seconds(bits / 2)
+    return total
 
 
 def moment(
@@ -83,13 +75,28 @@ def moment(
 ) -> Any:
     """E x^k or E (x - mean)^k of one of the p eigenvalues, from e_0 .. e_k of the two spectra."""
     one = e_lam[0]
-    left, right = (_jack_polynomials(e, k, beta, tidy) for e in (e_lam, e_gamma))
+    if not k:
+        return one
+    (e_lam, lam_scale), (e_gamma, gamma_scale) = _whole_numbers(e_lam), _whole_numbers(e_gamma)
+    sides, numeric = [Jacks(e, beta, tidy) for e in (e_lam, e_gamma)], isinstance(one, fmpq | arb)
+    skip = numeric and beta == 1 and not central and k >= _SKIP_FROM
+    orders = range(k if skip else 1, k + 1)
+    seconds = _seconds((e_lam, e_gamma), [side.rows for side in sides], k, beta, len(orders)) if numeric else 0.0
+    if seconds > _MAX_SECONDS:
+        raise InputError(f"the moment of order {k} would take hours with so many eigenvalues and digits; lower k")
     raw = [one] + [0 * one] * k
-    for shape in filter(right.__contains__, left):
-        boxes = shape[0] + shape[1] + max(shape[2] - 2, 0)
-        if central or boxes == k:
-            raw[boxes] += _weight(shape, boxes, beta, one) * left[shape] * right[shape] / p
-    return sum(comb(k, j) * raw[j] * (-raw[1]) ** (k - j) for j in range(k + 1)) if central and k else raw[k]
+    with working("moment", seconds):
+        for side in sides if skip else ():
+            side.skip_to(k)
+        for order in orders:
+            left, right = (side.with_boxes(order) for side in sides)
+            if central or order == k:
+                shared = [shape for shape in left if shape in right]
+                for shape in tracked(shared, len(shared), "weights"):
+                    raw[order] += _weight(shape, order, beta, one) * (left[shape] * right[shape]) / p
+        value = sum(comb(k, j) * raw[j] * (-raw[1]) ** (k - j) for j in range(k + 1)) if central else raw[k]
+    scale = lam_scale * gamma_scale
+    return value if scale == 1 else value / scale**k
 
 
 def exact_or_enclosed(formula: Callable[[], Any], pair: SpectrumPair, k: int, central: bool, goal: Goal) -> fmpq | arb:
