@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, acb_mat, arb, arb_mat
 
+from ...arith.products import times
+from ...runtime.progress import tracked
 from .side import Side
 
 # One parabola serves all y from y0 to this multiple of it.
@@ -20,9 +22,13 @@ class Parabola:
     def __init__(self, nats: float, rank: int) -> None:
         budget = nats + 2 * rank + 4
         height, step = arb(budget / 8), arb(1 / (0.27 * budget))
-        turns = [acb(1, step * (a + 0.5)) for a in range(math.ceil(3 * 0.27 * budget))]
+        turns = [acb(1, step * (a + 0.5)) for a in range(self.count(nats, rank))]
         self.nodes = [(height * turn * turn).mid() for turn in turns]
         self._weights = [2 * height * step * turn / arb.pi() for turn in turns]
+
+    @staticmethod
+    def count(nats: float, rank: int) -> int:
+        return math.ceil(3 * 0.27 * (nats + 2 * rank + 4))
 
     @staticmethod
     def guard_bits(nats: float, rank: int) -> int:
@@ -30,7 +36,8 @@ class Parabola:
 
     def invert(self, transform: Callable[[acb], acb]) -> arb:
         """The integral of exp(U) transform(U) dU / 2πi, for singularities at U <= 0."""
-        terms = (weight * node.exp() * transform(node) for node, weight in zip(self.nodes, self._weights))
+        rule = tracked(zip(self.nodes, self._weights), len(self.nodes), "contour")
+        terms = (weight * node.exp() * transform(node) for node, weight in rule)
         return sum(terms, acb(0)).real.mid()
 
     def exponentials(self, ratio: arb, rank: int) -> list[arb]:
@@ -55,5 +62,5 @@ class Parabola:
                 resolvents.append([root * root * phi for root in roots])
         columns = [plain]
         if weights:
-            columns += (acb_mat(arb_mat(weights)) * acb_mat(resolvents).transpose()).tolist()
+            columns += times(acb_mat(arb_mat(weights)), acb_mat(resolvents).transpose()).tolist()
         return [[z.real.mid() for z in column] + [z.imag.mid() for z in column] for column in columns]
