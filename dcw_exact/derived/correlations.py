@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ..model import Wishart
 
 NAMES = ("count_pmf", "two_point", "joint_pdf")
+# For two eigenvalues, a series that would take longer gives way to the two-point integral, which is not proved.
+_LONG_SERIES_SECONDS = 0.2
 
 
 def _trivial(model: "Wishart", xs: list[Point]) -> arb | float | None:
@@ -51,11 +53,14 @@ def two_point(model: "Wishart", request: Request, x: Point, y: Point) -> Any:
 
 
 def joint_pdf(model: "Wishart", request: Request, *xs: Point) -> Any:
-    from ..unitary.correlations import joint_density
+    from ..unitary.joint import JointDensity
 
     kernel = model._router.built("joint_pdf").kernel
     if (trivial := _trivial(model, list(xs))) is not None:
         return request.convert(trivial)
     if len(xs) == 1:
         return model.largest.pdf(xs[0], request.digits)
-    return request.deliver(partial(joint_density, kernel, xs))
+    series = JointDensity(kernel.pair, xs)
+    if len(xs) == 2 and all(xs) and series.seconds(request.goal(True)) > _LONG_SERIES_SECONDS:
+        return two_point(model, request, *xs)
+    return request.deliver(series.ball)

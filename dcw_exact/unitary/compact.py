@@ -6,18 +6,16 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
 from ..arith.precision import working_precision
 from . import residues
+from .cost import is_compact
 from .exponentials import Exponentials
 from .kernel import Kernel, tier
-
-_MAX_COEFFICIENTS = 150_000
 
 
 class CompactForm:
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
         self._coefficients = lru_cache(maxsize=4)(self._coefficients_at)
-        short, long = kernel.short.multiplicities, kernel.long.multiplicities
-        self.fits_in_memory = len(short) * len(long) * (kernel.m + max(short) + max(long)) <= _MAX_COEFFICIENTS
+        self.fits_in_memory = is_compact(kernel.pair)
 
     def _coefficients_at(self, density: bool, bits: int) -> tuple[Exponentials, arb_mat]:
         """The exponentials, and a matrix with one polynomial in each column."""

@@ -4,6 +4,7 @@ from abc import abstractmethod
 
 from flint import arb, fmpq
 
+from ..arith.exact import ln
 from ..arith.precision import Goal, PrecisionLoop, refine
 from ..laws.law import Law, Quantity
 from ..spectra.pair import SpectrumPair
@@ -34,6 +35,9 @@ class ResidueLaw(ComplexLaw):
         self.kernel, self.edge = Kernel(pair), EdgeSeries(pair)
         self._compact = CompactForm(self.kernel)
         super().__init__(pair, self.kernel.loop)
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        return self.kernel.cost.seconds(ln(x), goal.bits)
 
     def formula(self, quantity: Quantity, x: fmpq) -> arb:
         density, m, p = quantity == "pdf", self.pair.m, self.pair.p

@@ -7,6 +7,7 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from ..arith.exact import ln
 from ..arith.precision import log2, working_precision
+from ..arith.products import times
 from ..spectra.pair import SpectrumPair
 from ..spectra.spectrum import Spectrum
 from .kernel import diagonal, tier
@@ -76,16 +77,16 @@ class EdgeSeries:
                 break
             r, fallen = r + 1, fallen + ratio
         powers = [(-x) ** k / factorial(k) for k in range(first, r)]
-        left = short.rows(first - m, r - first).transpose() * diagonal(powers)
+        left = times(short.rows(first - m, r - first).transpose(), diagonal(powers))
         right = long.rows(0, r - first)
         tail = arb_mat([[bound] for bound in short.bounds(r)]) * arb_mat([long.bounds(r)])
         tail *= arb(0, (2 * x**r / factorial(r)).upper())
         scale = diagonal([(-1) ** (m + first + 1) * factorial(l) / (-x) ** l for l in range(m)])
-        value = left * right + tail
+        value = times(left, right) + tail
         if not slope:
-            return [scale * value]
-        rising = left * diagonal(list(range(first, r))) * right + tail * r
-        return [scale * value, scale * (rising - diagonal(list(range(m))) * value) / x]
+            return [times(scale, value)]
+        rising = times(times(left, diagonal(list(range(first, r)))), right) + tail * r
+        return [times(scale, value), times(scale, rising - times(diagonal(list(range(m))), value)) / x]
 
 
 def square_density_at_zero(pair: SpectrumPair) -> arb:

@@ -9,6 +9,7 @@ from flint import arb, arb_mat, fmpq
 
 from ..arith.polynomials import elementary
 from ..arith.precision import Goal, PrecisionLoop, log2, midpoint, working_precision
+from ..arith.products import operation_seconds
 from ..errors import InputError, shown
 from ..laws.law import Quantity
 from ..spectra.pair import SpectrumPair
@@ -18,6 +19,7 @@ from .density import ComplexLaw
 
 FORMS = ("compact", "paper", "simon")
 _MAX_PRINTED_RANK = {"paper": 200, "simon": 40}
+_OPERATIONS_PER_TERM = 80
 
 
 def require_form(pair: SpectrumPair, form: str) -> None:
@@ -49,6 +51,12 @@ class PrintedLaw(ComplexLaw):
         require_form(pair, form)
         super().__init__(pair, PrecisionLoop())
         self._form = form
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        """Either form loses a few bits for each eigenvalue."""
+        p, n = self.pair.lam.rank, self.pair.gamma.rank
+        terms = p * n * (p + n if self._form == "paper" else max(p, n) ** 2 / 4)
+        return _OPERATIONS_PER_TERM * terms * operation_seconds(goal.bits + 4 * (p + n))
 
     def formula(self, quantity: Quantity, x: fmpq) -> arb:
         if quantity != "pdf":

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import factorial
+from math import factorial, prod
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, ctx
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz
 
 from ..arith.precision import MAX_LOST_BITS, PrecisionLoop, working_precision
+from ..arith.products import times
 from ..errors import InputError
+from ..runtime.progress import tracked
 from ..spectra.pair import SpectrumPair
 from ..spectra.spectrum import Spectrum
 from . import residues
+from .cost import MOST_EXACT_POLES, Cost
 from .residues import Group
 
 MAX_RANK = 4000
@@ -38,6 +41,20 @@ def tier(bits: int) -> int:
     return kept
 
 
+def _cross_products(spectrum: Spectrum) -> list[fmpz]:
+    """The numerator of Π (value - other) for each distinct value, unreduced. Products go in pairs, to stay short."""
+    assert spectrum.rationals is not None
+    fractions, result = [(int(value.p), int(value.q)) for value in spectrum.rationals], []
+    repeated = spectrum.repeated(fractions)
+    for p, q in tracked(fractions, len(fractions), "poles"):
+        crosses = [p * b - a * q or 1 for a, b in repeated]
+        level = [fmpz(prod(crosses[i : i + 16])) for i in range(0, len(crosses), 16)]
+        while len(level) > 1:
+            level = [prod(level[i : i + 2]) for i in range(0, len(level), 2)]
+        result.append(level[0])
+    return result
+
+
 class Kernel:
     def __init__(self, pair: SpectrumPair) -> None:
         self.pair, self.m = pair, pair.m
@@ -49,7 +66,9 @@ class Kernel:
                 f"p*n <= {MAX_ENTRIES} and max(p, n) <= {MAX_RANK}); use limit() for the asymptotic law"
             )
         self.loop = PrecisionLoop(min(MAX_LOST_BITS, _MEMORY_BITS // entries))
+        self.cost = Cost(pair)
         self._exact_groups = lru_cache(maxsize=2)(self._groups_of)
+        self._crosses = lru_cache(maxsize=2)(_cross_products)
         self._groups = lru_cache(maxsize=2)(self._groups_at)
         self._weights = lru_cache(maxsize=2)(self._weights_at)
 
@@ -60,6 +79,15 @@ class Kernel:
     def _ball_groups(self, spectrum: Spectrum) -> list[Group]:
         if spectrum.rationals is None:
             return residues.groups(spectrum.balls(), spectrum.multiplicities, spectrum.elementary_balls(self.m - 1))
+        if len(spectrum.rationals) > MOST_EXACT_POLES:
+            balls, e = spectrum.balls(), spectrum.elementary_balls(self.m - 1)
+            denominators = [arb(value.q) for value in spectrum.rationals]
+            common = prod(spectrum.repeated(denominators))
+            gaps = [
+                cross / (common * q ** (spectrum.rank - 2 * count))
+                for cross, q, count in zip(self._crosses(spectrum), denominators, spectrum.multiplicities)
+            ]
+            return residues.groups(balls, spectrum.multiplicities, e, gaps=gaps)
         exact = self._exact_groups(spectrum)
         return [Group(arb(value), [[arb(weight) for weight in row] for row in rows]) for value, rows in exact]
 
@@ -101,14 +129,14 @@ class Kernel:
                 table += band
         u, v = self._weights(tier(ctx.prec))
         if isinstance(x, acb):
-            return [acb_mat(u) * (acb_mat(table) * acb_mat(v)) for table in tables]
-        return [u * (arb_mat(table) * v) for table in tables]
+            return [times(acb_mat(u), times(acb_mat(table), acb_mat(v))) for table in tables]
+        return [times(u, times(arb_mat(table), v)) for table in tables]
 
     def above(self, x: arb, slope: bool) -> list[arb_mat]:
         """K(x), for which E t^(number of eigenvalues above x) = det(1 + (t-1) K); and K'(x) if asked for."""
         f = self.matrices(exp_jet, x, int(slope))
         scale, index = diagonal([factorial(l) / (-x) ** l for l in range(self.m)]), diagonal(list(range(self.m)))
-        return [scale * f[0], scale * (f[1] - index * f[0]) / x] if slope else [scale * f[0]]
+        return [times(scale, matrix) for matrix in ([f[0], (f[1] - times(index, f[0])) / x] if slope else f)]
 
 
 def diagonal(entries: list[Any]) -> arb_mat:

@@ -5,8 +5,11 @@ from math import comb
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from ..arith.exact import ln
 from ..arith.precision import Goal, refine
+from ..arith.products import determinant, times
 from ..laws.law import Law, Quantity
+from ..runtime.progress import tracked
 from .density import ResidueLaw
 from .edge import square_density_at_zero
 from .kernel import diagonal
@@ -19,10 +22,10 @@ def _binomial_moments(matrices: list[arb_mat], top: int) -> list[arb]:
     kernel = matrices[0]
     adjugate = identity = diagonal([1] * kernel.nrows())
     result = [arb(2 - len(matrices))]
-    for k in range(1, top + 1):
-        step = kernel * adjugate
+    for k in tracked(range(1, top + 1), top, "counts"):
+        step = times(kernel, adjugate)
         moment = step.trace() / k
-        result.append((matrices[1] * adjugate).trace() if len(matrices) > 1 else moment)
+        result.append(times(matrices[1], adjugate).trace() if len(matrices) > 1 else moment)
         adjugate = identity * moment - step
     return result
 
@@ -31,8 +34,7 @@ def _at_least(count: int, counted: list[arb_mat], others: list[arb_mat]) -> arb:
     """P(`count` or more eigenvalues lie on the counted side of x), or its derivative."""
     m, slope = counted[0].nrows(), len(counted) > 1
     if count == m:
-        determinant = counted[0].det()
-        return determinant * counted[0].solve(counted[1]).trace() if slope else determinant
+        return determinant(*counted)
     if count == 1 and (slope or not counted[0].trace() < _RARE):
         return int(not slope) - _at_least(m, others, counted)
     c = _binomial_moments(counted, m)
@@ -54,6 +56,10 @@ class OrderedLaw(Law):
         self._parent, self._k = parent, k
         short, long = (side.logs[::-1] for side in parent.pair.by_rank)
         self.log_scale = float(short[k - 1] + np.logaddexp.reduce(long[k - 1 :]))
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        m = self._parent.pair.m
+        return self._parent.kernel.cost.seconds(ln(x), goal.bits, 1 if self._k in (1, m) else m)
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         return self._parent.kernel.loop(lambda: self._formula(quantity, x), goal, (quantity, self._k), x)

@@ -8,6 +8,7 @@ from math import factorial, prod
 from typing import Any, NamedTuple
 
 from ..arith.polynomials import product, without
+from ..runtime.progress import tracked
 
 
 class Group(NamedTuple):
@@ -18,15 +19,19 @@ class Group(NamedTuple):
 
 
 def groups(
-    values: Sequence[Any], multiplicities: Sequence[int], e: Sequence[Any], tidy: Callable[[Any], Any] = lambda t: t
+    values: Sequence[Any],
+    multiplicities: Sequence[int],
+    e: Sequence[Any],
+    tidy: Callable[[Any], Any] = lambda t: t,
+    gaps: Sequence[Any] = (),
 ) -> list[Group]:
-    """The weights of one spectrum, from its distinct values and e_0 .. e_(m-1)."""
-    result = []
-    for g, (value, count) in enumerate(zip(values, multiplicities)):
-        others = [pair for h, pair in enumerate(zip(values, multiplicities)) if h != g]
-        gaps = prod(((value - other) ** times if times > 1 else value - other for other, times in others), start=e[0])
+    """The weights of a spectrum, from its distinct values, e_0 .. e_(m-1), and each Π (value - other) if known."""
+    result, poles, rank = [], list(zip(values, multiplicities)), sum(multiplicities)
+    for g, (value, count) in enumerate(tracked(poles, len(poles), "weights")):
+        others = poles[:g] + poles[g + 1 :]
+        factors = ((value - other) ** times if times > 1 else value - other for other, times in others)
         # d is the Taylor series of the other poles' factor at this pole, and s of its logarithmic derivative.
-        d = [value ** sum(times for _, times in others) / gaps]
+        d = [value ** (rank - count) / (gaps[g] if gaps else prod(factors, start=e[0]))]
         s = [sum(times * (other / (other - value)) ** k for other, times in others) for k in range(1, count)]
         for r in range(1, count):
             d.append(sum(a * b for a, b in zip(s, reversed(d))) / r)

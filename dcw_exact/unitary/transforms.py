@@ -5,15 +5,22 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..arith.exact import ComplexRational
+from ..arith.exact import ComplexRational, ln
 from ..arith.precision import Goal
 from ..laws.law import Transforms
 from .kernel import Kernel, psi_jet
+
+# A product of complex balls is four of real ones.
+_COMPLEX_FACTOR = 4
 
 
 class ComplexTransforms(Transforms):
     def __init__(self, kernel: Kernel) -> None:
         self._kernel, self._p = kernel, kernel.pair.p
+
+    def seconds(self, quantity: str, z: ComplexRational, goal: Goal) -> float:
+        real = self._kernel.cost.seconds(ln(abs(z.real) + abs(z.imag)), goal.bits, transform=True)
+        return real * (_COMPLEX_FACTOR if z.imag else 1)
 
     def capacity(self, snr: fmpq, goal: Goal) -> arb:
         def formula() -> arb:
@@ -34,6 +41,9 @@ class ComplexTransforms(Transforms):
         return self._kernel.loop(formula, goal, "stieltjes", abs(z.real) + abs(z.imag))
 
     def generating(self, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> Any:
+        if x0 == x1:
+            return 0 * x0.ball() + 1
+
         def formula() -> Any:
             z, t, p = x0.ball(), x1.ball(), self._p
             return (t**p + (z - t) * sum(b * t ** (p - 1 - l) for l, b in enumerate(self._brackets(z)))) / z**p

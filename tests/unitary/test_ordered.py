@@ -9,7 +9,7 @@ import pytest
 from scipy import integrate, stats
 from support import assert_close, model
 
-from dcw_exact import AccuracyError, InputError
+from dcw_exact import AccuracyError, InputError, Wishart
 
 MODELS = [
     ("5.9 1.1 4.2", "0.3 2.7 2.5 5.6"),
@@ -83,6 +83,43 @@ def test_joint_density():
     assert model("1 1", "1 1", 2).joint_pdf([200, 5]) == pytest.approx(195**2 * math.exp(-205), rel=1e-14, abs=0)
     with pytest.raises(AccuracyError, match="practical only"):
         model("1 2 3 4 5 6", "1 2 3 4 5 6", 2).joint_pdf([900, 500, 100, 50, 10, 1])
+
+
+def test_joint_density_in_the_bulk_of_three_eigenvalues():
+    """With one side flat it is a ratio of determinants (James, 1964)."""
+    lam, x = [1, 2, 4], [4, 16, 50]
+    with mpmath.workdps(50):
+        decay = mpmath.det([[mpmath.exp(-mpmath.mpf(at) / value) for at in x] for value in lam])
+        expected = abs(decay) * (12 * 46 * 34) * math.prod(x) / (8**2 * (1 * 3 * 2) * (6 * 2 * 1))
+    assert_close(model("1 2 4", "1 1 1 1", 2).joint_pdf(x, digits=20), expected, 20)
+
+
+def test_joint_density_of_uneven_spectra():
+    w = model("1 2 4", "1 2 3 4", 2)
+    value = w.joint_pdf([4, 16, 50], digits=12)
+    assert value.proved
+    # It does not care which spectrum is which, nor for the order of the points.
+    assert_close(w.transposed().joint_pdf([50, 4, 16]), value, 12)
+
+
+def test_the_joint_density_is_proved_only_where_the_series_gives_it():
+    w = model("1 2", "1 3 4", 2)
+    assert w.joint_pdf([5, 1], digits=20).proved
+    assert not w.joint_pdf([3000, 200], digits=10).proved
+
+
+def test_many_distinct_weights_agree_with_the_exact_ones(monkeypatch):
+    sides = ["1", "2.5"], [Fraction(k, k % 7 + 1) for k in range(1, 30)]
+    exact = Wishart(*sides, beta=2).pdf(300, digits=30)
+    monkeypatch.setattr("dcw_exact.unitary.kernel.MOST_EXACT_POLES", 1)
+    assert_close(Wishart(*sides, beta=2).pdf(300, digits=30), exact, 29)
+
+
+@pytest.mark.parametrize("quantity", ["cdf", "pdf"])
+def test_products_and_determinants_in_pieces_agree_with_whole_ones(quantity, monkeypatch):
+    whole = getattr(Wishart(range(1, 8), range(2, 11), beta=2).largest, quantity)(600, digits=30)
+    monkeypatch.setattr("dcw_exact.arith.products._LONGEST_CALL", 2e-6)
+    assert_close(getattr(Wishart(range(1, 8), range(2, 11), beta=2).largest, quantity)(600, digits=30), whole, 29)
 
 
 @pytest.mark.parametrize("beta", [1, 2])
