@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Workers and timings assume that BLAS does not start threads of its own.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test test-slow bench bench-real accuracy notebooks
+.PHONY: demo test test-slow bench bench-real accuracy refit notebooks
 
 demo: .venv/.core
 	$(BIN)/dcw-exact pdf --lam 5.9,1.1,4.2,2,50 --gamma 0.3,2.7,2.5,2.8,5.6,1 --beta 2 --x 270:280:11 --digits 50
@@ -26,6 +26,9 @@ bench-real: .venv/.core
 
 accuracy: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_accuracy.py
+
+refit: .venv/.core
+	$(ONE_THREAD) $(BIN)/python benchmarks/refit.py
 
 notebooks: .venv/.extra-notebooks
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter nbconvert --to notebook --execute --inplace \

@@ -1,10 +1,12 @@
 """The real law for any spectra: the series at the hard edge, and elsewhere the convolution of the right window."""
 
+import math
+
 from flint import arb, fmpq
 
 from ..arith.exact import ln
 from ..arith.precision import Goal, midpoint, working_precision
-from ..errors import InputError
+from ..errors import AccuracyError, InputError
 from ..laws.law import Quantity
 from ..spectra.pair import SpectrumPair
 from ..spectra.spectrum import Spectrum
@@ -13,10 +15,6 @@ from .convolution.ladder import Ladder, Read
 from .convolution.windows import Windows
 from .edge.law import EdgeLaw
 from .shared.base import RealLaw
-
-_FLOAT_FLOOR_NATS = 800
-# From here on a convolution is so costly that a narrower window pays, even if another is needed later.
-_NARROW_WINDOW_BITS = 64
 
 
 class GeneralLaw(RealLaw):
@@ -27,9 +25,20 @@ class GeneralLaw(RealLaw):
         self.windows, self.ladder = Windows(pair), Ladder(psi, table)
         self._edge = EdgeLaw(pair)
 
+    def _at_edge(self, x: fmpq) -> bool:
+        return ln(x) - self.pair.log_largest < self.windows.log_edge and self._edge.reaches(x)
+
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
-        at_edge = ln(x) - self.pair.log_largest < self.windows.log_edge and self._edge.reaches(x)
-        return self._edge.ball(quantity, x, goal) if at_edge else self.convolved(quantity, x, goal)
+        return self._edge.ball(quantity, x, goal) if self._at_edge(x) else self.convolved(quantity, x, goal)
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        if self._at_edge(x):
+            return self._edge.seconds(quantity, x, goal)
+        try:
+            window = self.windows.serving(quantity, x, goal)
+        except AccuracyError:
+            return math.inf
+        return 0.0 if window is None else self.ladder.seconds(window, goal)
 
     def search_start(self, tail: Quantity, mass: fmpq) -> float:
         """A quantile that lies within the reach of the series needs no convolution."""
@@ -40,13 +49,8 @@ class GeneralLaw(RealLaw):
         return log_x if inside else self.log_scale
 
     def convolved(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
-        log_x = ln(x) - self.pair.log_largest
-        exponent = self.windows.tail_exponent(log_x)
-        if quantity != "below" and goal.may_underflow and exponent > _FLOAT_FLOOR_NATS - min(self.pair.log_largest, 0):
+        if (window := self.windows.serving(quantity, x, goal)) is None:
             return arb(0)
-        # Above the bulk the cdf needs only absolute accuracy, which the bulk's window has.
-        place = min(log_x, self.windows.log_top) if quantity == "below" else log_x
-        window = self.windows.around(place, narrow=goal.bits > _NARROW_WINDOW_BITS)
         return self.ladder.estimate(
             lambda convolution, factor: self._read(quantity, x * factor, convolution), window, goal
         )

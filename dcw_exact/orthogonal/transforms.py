@@ -2,82 +2,137 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from ..arith.exact import ComplexRational, ln
-from ..arith.precision import Goal, refine
+from ..arith.precision import Goal, parts, refine, working_precision
 from ..laws.law import Transforms
 from ..spectra.pair import SpectrumPair
+from .convolution.argument import Argument
+from .convolution.far import Far
 from .convolution.integral import Convolution
 from .convolution.ladder import Read
-from .convolution.mellin import Kernel, Measure
+from .convolution.plan import Window
 from .general import GeneralLaw
 
-# Tilts keep this far from a kernel's poles.
-_POLE_DISTANCE = 0.25
+# Within this slope of the positive axis, the jump is read apart from the rest, to these many more bits.
+_BESIDE_AXIS = fmpq(1, 64)
+_JUMP_GUARD_BITS = 4
+_LN2 = math.log(2)
 
 
-class _Argument:
-    """A point z off the negative axis, in units of max(Λ) max(Γ), read against one convolution."""
+def _lopsided_bits(z: ComplexRational) -> int:
+    """By how much one part is smaller than the other."""
+    return math.ceil(abs(ln(abs(z.real / z.imag))) / _LN2) if all(z) else 0
 
-    def __init__(self, z: Any, log_size: float, convolution: Convolution) -> None:
-        self._log, self._log_size, self.convolution = z.log(), log_size, convolution
 
-    def integrate(self, measure: Measure, kernel: Kernel, low: int, high: int) -> tuple[Any, float]:
-        """The integral and the tilt, which is chosen between the poles at `low` and `high`."""
-        tilts = self.convolution.plan.window.tilts
-        inside = [low + _POLE_DISTANCE, *(k + 0.5 for k in range(low, high)), high - _POLE_DISTANCE]
-        tilt = measure.best_tilt([t for t in inside if min(*tilts, -1) <= t <= max(*tilts, 1)], self._log_size)
-        return measure.integrate(kernel, self._log, tilt, _POLE_DISTANCE), tilt
-
-    def defect(self) -> Any:
-        return self.integrate(self.convolution.defect, "resolvent", 0, 1)[0]
+def _powers_of_ratio(x0: ComplexRational, x1: ComplexRational, top: int, count: int) -> list[Any]:
+    """(x1/x0)^top and the next lower powers. The ratio is taken exactly, so that a part that is 0 stays so."""
+    norm = x0.real**2 + x0.imag**2
+    real, imag = x1.real * x0.real + x1.imag * x0.imag, x1.imag * x0.real - x1.real * x0.imag
+    ratio = ComplexRational(real / norm, imag / norm).ball()
+    return [ratio ** (top - k) if k < top else arb(1) for k in range(count)]
 
 
 class RealTransforms(Transforms):
     def __init__(self, law: GeneralLaw) -> None:
-        self._law, self._p, self._m = law, law.pair.p, law.pair.m
+        self._law, self._pair, self._p, self._m = law, law.pair, law.pair.p, law.pair.m
 
-    def _estimate(self, z: ComplexRational, formula: Callable[[_Argument], Read], goal: Goal) -> Any:
-        log_size = ln(z.real**2 + z.imag**2) / 2 - self._law.pair.log_largest
-        return self._law.ladder.estimate(
-            lambda convolution, factor: formula(
-                _Argument(z.ball() * factor / self._law.pair.unit(), log_size, convolution)
-            ),
-            self._law.windows.for_transform(log_size, goal.bits),
-            goal,
-        )
+    def _log_size(self, z: ComplexRational) -> float:
+        return ln(z.real**2 + z.imag**2) / 2 - self._pair.log_largest
+
+    def _place(self, z: ComplexRational, goal: Goal) -> tuple[Far | None, Window]:
+        windows, log_size = self._law.windows, self._log_size(z)
+        far = Far.beyond(log_size, *windows.expansions_hold, goal.bits)
+        return far, windows.for_transform(far.outer if far else log_size, goal.bits, bool(z.imag))
+
+    def seconds(self, quantity: str, z: ComplexRational, goal: Goal) -> float:
+        return self._law.ladder.seconds(self._place(z, goal)[1], goal)
+
+    def _estimate(
+        self, z: ComplexRational, formula: Callable[[Argument], Any], goal: Goal, jumpless: bool = False, more: int = 0
+    ) -> Any:
+        far, window = self._place(z, goal)
+        # A small part is what is left when terms of the size of the other cancel.
+        more += _lopsided_bits(z) + math.ceil(abs(self._log_size(z)) / _LN2) if z.imag else 0
+
+        def reading(convolution: Convolution, factor: fmpq) -> Read:
+            bits = convolution.plan.sum_bits + more
+            with working_precision(bits):
+                w = -z.ball() * factor / self._pair.unit()
+                value = formula(at := Argument(w, convolution, far, jumpless))
+
+            def error() -> Any:
+                with working_precision(bits):
+                    shorter = formula(Argument(w, convolution, far, jumpless, 1)) if far else value
+                    share = at.defect(self._law.windows.log_smallest)
+                    sizes = [abs(a - b) + share * abs(a) for a, b in zip(parts(value), parts(shorter))]
+                    return acb(*sizes) if len(sizes) > 1 else sizes[0]
+
+            return value, error
+
+        return self._law.ladder.estimate(reading, window, goal)
+
+    def _jump(self, z: ComplexRational, density: Callable[[Goal], Any], goal: Goal) -> Any:
+        """±iπ density beside the positive axis, where it may be far smaller than a convolution's error; else None."""
+        if not 0 < abs(z.imag) < z.real * _BESIDE_AXIS:
+            return None
+        log_x = self._log_size(z)
+        # The rest of the imaginary part is of the order of the slope, times a low power of x.
+        needed = (goal.bits + _lopsided_bits(z)) * _LN2 + (self._m + 3) * max(log_x, 1)
+        if self._law.windows.tail_exponent(log_x) > needed:
+            return acb(0)
+        value = density(goal._replace(bits=goal.bits + _JUMP_GUARD_BITS))
+        with working_precision(goal.bits + 32):
+            return value * acb(0, arb.pi() if z.imag > 0 else -arb.pi())
 
     def capacity(self, snr: fmpq, goal: Goal) -> arb:
-        def formula(at: _Argument) -> Read:
-            value = at.integrate(at.convolution.eigenvalues, "logarithm", 0, 1)[0]
-            return value, lambda: at.defect() * value.min(1)
-
-        return self._estimate(ComplexRational(1 / snr, fmpq(0)), formula, goal)
+        return self._estimate(ComplexRational(-1 / snr, fmpq(0)), Argument.logarithm, goal)
 
     def stieltjes(self, z: ComplexRational, goal: Goal) -> Any:
-        def formula(at: _Argument) -> Read:
-            # Left of its pole at 0 the kernel is λ/(λ - z) - 1, which keeps its digits at small z.
-            value, tilt = at.integrate(at.convolution.eigenvalues, "resolvent", -1, 1)
-            value = (self._p - (self._m if tilt < 0 else 0) - value) / (self._p * z.ball())
-            return value, lambda: at.defect() * value
+        p, jump = self._p, self._jump(z, lambda tighter: self._law.ball("pdf", z.real, tighter), goal)
 
-        return self._estimate(ComplexRational(-z.real, -z.imag), formula, goal)
+        def formula(at: Argument) -> Any:
+            return (p - self._m + at.resolvent() - (0 if jump is None else jump * p * z.real)) / (p * z.ball())
+
+        return self._estimate(z, formula, goal, jump is not None)
 
     def generating(self, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> Any:
-        rank = self._law.ladder.psi.rank
+        step = ComplexRational(x1.real - x0.real, x1.imag - x0.imag)
+        if not any(step):
+            return 0 * x0.ball() + 1
+        # Since Σ U_k = 1, the weights may all be less 1, which keeps the digits of Z - 1 where it is small.
+        closeness = self._log_size(x0) - self._log_size(step) - math.log(2 * self._p)
+        base, more = int(closeness > 0), math.ceil(max(closeness, 0) / _LN2) + _lopsided_bits(x1)
 
-        def formula(at: _Argument) -> Read:
-            # U_k vanishes like z^-k at infinity and like z^(rank-k) at 0, so its tilt may lie anywhere between.
-            terms = [at.integrate(u, "resolvent", k - rank, max(k, 1)) for k, u in enumerate(at.convolution.terms)]
-            values = [value + int(k == 0 and tilt > 0) for k, (value, tilt) in enumerate(terms)]
-            ratio = x1.ball() / x0.ball()
-            value = sum(ratio ** (self._p - k) * u if k < self._p else u for k, u in enumerate(values))
-            return value, lambda: (sum(values) - 1) * value
+        def weights() -> list[Any]:
+            return [power - base for power in _powers_of_ratio(x0, x1, self._p, self._m + 1)]
 
-        return self._estimate(ComplexRational(-x0.real, -x0.imag), formula, goal)
+        # An extrapolation to 0 gives the jump well enough.
+        far = self._place(x0, goal)[0]
+        jump = None if far and far.at_zero else self._jump(x0, partial(self._weighted_density, x0, weights, more), goal)
+
+        def formula(at: Argument) -> Any:
+            total = sum(c * term for c, term in zip(weights(), at.terms(self._law.windows.log_smallest)))
+            return 0 * x1.ball() + base + total + (0 if jump is None else jump)
+
+        return self._estimate(x0, formula, goal, jump is not None, more)
+
+    def _weighted_density(self, z: ComplexRational, weights: Callable[[], list[Any]], more: int, goal: Goal) -> Any:
+        """x times the density of Σ weights[k] U_k, at x = Re z."""
+        log_x, window = self._log_size(z), self._law.windows.around(self._log_size(z))
+
+        def reading(convolution: Convolution, factor: fmpq) -> Read:
+            with working_precision(convolution.plan.sum_bits + more + _lopsided_bits(z)):
+                at = (z.real * factor / self._pair.unit()).log()
+                densities = [u.integrate("density", at, u.best_tilt(window.tilts, log_x)) for u in convolution.terms]
+                value = sum(c * density for c, density in zip(weights(), densities))
+            return value, lambda: value * sum(densities) / sum(map(abs, densities))
+
+        return self._law.ladder.estimate(reading, window, Goal(goal.bits))
 
 
 class ScalarTransforms(Transforms):
@@ -111,7 +166,7 @@ class ScalarTransforms(Transforms):
 
     def generating(self, x0: ComplexRational, x1: ComplexRational, goal: Goal) -> Any:
         def formula() -> Any:
-            ratio = x1.ball() / x0.ball()
-            return math.prod([ratio] * (self._pair.p - 1)) * (1 + (ratio - 1) * self._mean_ratio(x0))
+            upper, lower = _powers_of_ratio(x0, x1, self._pair.p, 2)
+            return 0 * x1.ball() + lower + (upper - lower) * self._mean_ratio(x0)
 
         return refine(formula, goal)[0]

@@ -22,7 +22,7 @@ _LN2 = math.log(2)
 # Operations on balls for each choice of the lower rows, and for each update of a partial sum.
 _PER_SHAPE, _PER_UPDATE = 400, 12
 _TOO_LONG = (
-    "the series for the joint density needs too many terms here; it is practical for up to about 5 eigenvalues, "
+    "the series for the joint density needs too many terms here; it is practical only for few eigenvalues, "
     "the largest within some hundreds of min(lam)*min(gamma)"
 )
 

@@ -135,7 +135,7 @@ def test_transforms_at_small_z_leave_out_the_part_of_the_edge_without_weight():
     assert_close(w.capacity("1e30"), log_det, 12)
     ratio = 1 + Fraction(2 * 60, 6 * (n - 3)) + Fraction(60**2, 36 * (n - 2) * (n - 3))
     assert_close(w.generating("-1e-20", -60), ratio, 12)
-    assert convolution(w).windows.for_transform(-70, 41).log_low > -5
+    assert convolution(w).windows.for_transform(-70, 41, False).log_low > -5
 
 
 @pytest.mark.parametrize(("p", "n"), [(20, 40), (32, 64), (3, 200)])
@@ -143,7 +143,7 @@ def test_transforms_at_small_z_leave_out_the_part_of_the_edge_without_weight():
 def test_twenty_digits_are_within_the_limits_for_the_largest_models(p, n, conditions):
     law = convolution(Wishart(geometric(p, conditions[0]), geometric(n, conditions[1]), beta=1))
     places = np.linspace(law.windows.log_edge, math.log(math.exp(law.windows.log_top) + 250), 30)
-    for window in {law.windows.for_transform(-100, 69), *map(law.windows.around, places)}:
+    for window in {law.windows.for_transform(-100, 69, False), *map(law.windows.around, places)}:
         assert law.ladder._plan(window, 6).affordable
 
 

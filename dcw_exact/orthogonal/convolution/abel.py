@@ -12,7 +12,9 @@ import numpy as np
 from flint import arb, arb_mat, arb_poly, ctx
 
 from ...arith.precision import working_precision
+from ...arith.products import times
 from ...arith.quadrature import chebyshev_nodes, gauss_legendre
+from ...runtime.progress import tracked
 from .plan import Plan
 
 
@@ -51,15 +53,16 @@ def abel_matrices(plan: Plan, counts: Sequence[int]) -> Abel:
         tops = [(stretch * v).log1p() for v, _ in rule]
         with working_precision(plan.table_bits + 16):
             weights = [
-                _inner_weights(v, top, weight, inner, stretch, damping, rank) for (v, weight), top in zip(rule, tops)
+                _inner_weights(v, top, weight, inner, stretch, damping, rank)
+                for (v, weight), top in tracked(zip(rule, tops), len(rule), "nodes")
             ]
         powers = arb_mat([_powers(fraction, size) for fraction, _ in inner])
         scale = np.array([_powers(top / length, size) for top in tops], dtype=object)
         plain_moments, sloped_moments, turned_moments = (
-            np.array((arb_mat(rows) * powers).tolist(), dtype=object) for rows in zip(*weights)
+            np.array(times(arb_mat(rows), powers).tolist(), dtype=object) for rows in zip(*weights)
         )
         moments = sloped_moments + turned_moments * np.array(range(size), dtype=object), plain_moments
-        matrices = [(arb_mat((part * scale).tolist()) * to_monomials).mid() for part in moments]
+        matrices = [times(arb_mat((part * scale).tolist()), to_monomials).mid() for part in moments]
     return Abel(w, [v for v, _ in rule], *((matrix * 1).mid() for matrix in matrices))
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from flint import arb, arb_mat, arb_poly
 
 from ...arith.precision import working_precision
+from ...arith.products import even_part, times
 from ...runtime.caching import cached_property
 from ...runtime.progress import tracked
 from ..shared.side import Side
 from .mellin import Measure
-from .plan import Plan, even_part
+from .plan import Plan
 from .psi_side import Jumps
 from .table_side import Tables
 
@@ -43,16 +44,14 @@ class Convolution:
         with working_precision(plan.sum_bits):
             jumps, top = Jumps(psi, plan), plan.last_ratio(float(nodes[0].log()))
         sums = [arb_poly() for _ in range(m + 1)]
-        for start in range(0, len(orders), plan.tables_at_once):
-            which = slice(start, start + plan.tables_at_once)
-            rows = self._rows(factors, len(orders[which]))
-            label = f"integral {start // plan.tables_at_once + 1} of {-(-len(orders) // plan.tables_at_once)}"
-            for table_rows, v in zip(tracked(rows, len(nodes), label), nodes):
-                with working_precision(plan.jump_bits):
-                    last, parts = jumps.at(v, which)
-                with working_precision(plan.sum_bits):
-                    for k, row, jump in zip(orders[which], table_rows, parts):
-                        sums[k] += (row * jump).left_shift(top - last)
+        passes = [slice(start, start + plan.tables_at_once) for start in range(0, len(orders), plan.tables_at_once)]
+        steps = ((which, row) for which in passes for row in zip(self._rows(factors, len(orders[which])), nodes))
+        for which, (table_rows, v) in tracked(steps, len(passes) * len(nodes), "integral"):
+            with working_precision(plan.jump_bits):
+                last, parts = jumps.at(v, which)
+            with working_precision(plan.sum_bits):
+                for k, row, jump in zip(orders[which], table_rows, parts):
+                    sums[k] += (row * jump).left_shift(top - last)
         return sums, plan.traces[0] - top
 
     def _rows(self, factors: Iterator[tuple[arb_mat, arb_mat]], count: int) -> Iterator[tuple[arb_poly, ...]]:
@@ -99,5 +98,5 @@ class Convolution:
 def _product_rows(transform: arb_mat, marginals: arb_mat, start: int, count: int) -> list[arb_poly]:
     if count < transform.nrows():
         transform = arb_mat(transform.tolist()[start : start + count])
-    entries, length = (transform * marginals).mid().entries(), marginals.ncols()
+    entries, length = times(transform, marginals).mid().entries(), marginals.ncols()
     return [arb_poly(entries[i : i + length]) for i in range(0, len(entries), length)]

@@ -5,15 +5,17 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
-from ...arith.precision import Goal, log2, widened, working_precision
+from ...arith.precision import Goal, log2, parts, widened, working_precision
 from ...errors import AccuracyError
+from ...runtime.progress import working
 from ...spectra.spectrum import Spectrum
+from . import cost
 from .integral import Convolution
 from .plan import Plan, Window
 
-# A value, and a function that gives the error which the defect of the identity implies for it.
+# A value, and a function that gives the error which the defect of the identity implies for each of its parts.
 Read = tuple[Any, Callable[[], Any]]
 # From a convolution, with the argument multiplied by a factor close to 1.
 Reading = Callable[[Convolution, fmpq], Read]
@@ -35,39 +37,60 @@ def _level_for(nats: float) -> int:
     return max(0, math.ceil(math.log((max(nats, 0) + 36.5) / 60, 1.07)))
 
 
+def _first_level(goal: Goal) -> int:
+    return _level_for(goal.bits * _LN2 - _HEAD_START)
+
+
 class Ladder:
     """The convolutions of one model, built on demand. A result depends only on what is asked, not on what is kept."""
 
     def __init__(self, psi: Spectrum, table: Spectrum) -> None:
         self.psi, self.table = psi, table
         self._plan = lru_cache(maxsize=256)(lambda window, level: Plan(psi, table, window, effort(level)))
-        self._convolution = lru_cache(maxsize=24)(lambda window, level: Convolution(self._plan(window, level)))
+        self._seconds = lru_cache(maxsize=256)(lambda window, level: cost.seconds(self._plan(window, level)))
+        self._convolution = lru_cache(maxsize=24)(self._build)
 
-    def _compare(self, reading: Reading, window: Window, level: int) -> tuple[Any, Any]:
-        """The value at the next level, and its estimated error."""
-        with working_precision(self._plan(window, level + 1).table_bits + 32):
+    def _build(self, window: Window, level: int) -> Convolution:
+        with working("convolution", self._seconds(window, level)):
+            return Convolution(self._plan(window, level))
+
+    def _pair_seconds(self, window: Window, level: int) -> float:
+        return self._seconds(window, level) + self._seconds(window, level + 1)
+
+    def seconds(self, window: Window, goal: Goal) -> float:
+        """The predicted time of `estimate` from cold, if its first two resolutions agree."""
+        level = _first_level(goal)
+        return self._pair_seconds(window, level) if self._plan(window, level + 1).affordable else math.inf
+
+    def _compare(self, reading: Reading, window: Window, level: int) -> Any:
+        """The value at the next level, with the estimated error of each part as its radius."""
+        with working("convolution", self._pair_seconds(window, level)):
             coarse, fine = self._convolution(window, level), self._convolution(window, level + 1)
+        with working_precision(fine.plan.table_bits + 32):
             value, defect = reading(fine, fmpq(1))
-            differences = [abs(value - reading(coarse, fmpq(1))[0])]
+            differences = [value - reading(coarse, fmpq(1))[0]]
             for steps in _NEIGHBOURS:
                 factor = fmpq(*math.exp(steps * coarse.plan.step).as_integer_ratio())
                 near = reading(fine, factor)[0]
                 share = abs(value / near) if abs(near) > abs(value) else 1
-                differences.append(abs(near - reading(coarse, factor)[0]) * share)
+                differences.append((near - reading(coarse, factor)[0]) * share)
             # A coarse resolution can be right by luck, which says nothing of the fine one.
-            usual = abs(value) * arb(-fine.plan.nats - _HEAD_START).exp()
-            error = max(difference.upper() for difference in differences) + abs(defect()) + usual
-            return widened(value, error), error
+            usual = arb(-fine.plan.nats - _HEAD_START).exp()
+            balls = [
+                widened(part, max(abs(gap).upper() for gap in gaps) + abs(implied) + abs(part) * usual)
+                for part, implied, *gaps in zip(*map(parts, (value, defect(), *differences)))
+            ]
+            return acb(*balls) if isinstance(value, acb) else balls[0]
 
     def estimate(self, reading: Reading, window: Window, goal: Goal) -> Any:
         wanted = goal.bits * _LN2
-        level, shortfall, errors = _level_for(wanted - _HEAD_START), 0.0, []
+        level, shortfall, errors = _first_level(goal), 0.0, []
         while self._plan(window, level + 1).affordable:
-            ball, error = self._compare(reading, window, level)
+            ball = self._compare(reading, window, level)
             if goal.met_by(ball):
                 return ball
-            reached = max(ball.rel_accuracy_bits(), 0) * _LN2
-            errors.append(log2(error))
+            reached = max(goal.reached_by(ball), 0) * _LN2
+            errors.append(log2(min(parts(ball), key=goal.reached_by).rad()))
             if len(errors) > 3 and not errors[-1] < min(errors[:-3]) - 2:
                 raise AccuracyError(
                     f"the real-case integral stops converging at this point: about {int(reached / math.log(10))} "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
-from flint import acb, acb_poly, arb, arb_poly
+from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from ...arith.precision import log2, working_precision
 from .plan import Plan
@@ -66,9 +66,10 @@ class Measure:
     def integrate(self, kernel: Kernel, log_x: Any, tilt: float, pole_distance: float = math.inf) -> Any:
         """The integral of the kernel against the measure; log x may be complex for a resolvent."""
         step = arb(self._plan.step)
-        with working_precision(self._plan.sum_bits):
-            if (kernel, tilt) not in self._series:
+        if (kernel, tilt) not in self._series:
+            with working_precision(self._plan.sum_bits):
                 self._series[kernel, tilt] = self._fourier_series(kernel, tilt, pole_distance)
+        with working_precision(max(self._plan.sum_bits, ctx.prec)):
             series, size = self._series[kernel, tilt]
             offset = log_x - step * self._first
             angle = acb(0, 2 * arb.pi() / (step * size)) * offset

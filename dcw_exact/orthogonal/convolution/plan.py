@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arith.products import even_part
 from ...spectra.spectrum import Spectrum
 
 _BITS_PER_NAT = 1 / math.log(2)
@@ -19,6 +20,33 @@ _TABLE_BYTES_AT_ONCE = 4.5e8
 _FEWEST_TABLES_AT_ONCE = 12
 
 
+class Fit(NamedTuple):
+    """The sizes that were found by trial, not derived. `make refit` measures how far each can fall."""
+
+    # Per nat of effort, the fall of the Mellin transform at the edge of the band, and that of the cut-off.
+    band: float = 0.88
+    taper: float = 0.85
+    # The nats that the largest trace allows for each eigenvalue of the ψ side.
+    trace_margin: float = 2.5
+    # The nats that the half-derivative loses for each e-fold of v below the scale of the marginals.
+    magnification: float = 0.7
+    # The nats that a long, uneven spectrum costs, for each e-fold of its condition and each unit of sqrt(n).
+    steepness: float = 5.0
+    # Nodes in v for each e-fold of the grading: per unit of bandwidth, and per nat.
+    v_nodes_per_bandwidth: float = 0.11
+    v_nodes_per_nat: float = 0.125
+    # Factors on the nodes of the Abel integral and of a panel.
+    inner_nodes: float = 0.75
+    panel_nodes: float = 0.85
+    # The nats that cancel between the tables, for each eigenvalue.
+    cancellation: float = 2.4
+
+
+FIT = Fit()
+# Steepness sets in at this sqrt(n), and stops growing at this log condition.
+_STEEP_FROM, _STEEP_UNTIL = 4, 2.3
+
+
 class Window(NamedTuple):
     """The x from exp(log_low) up, for the tilts that keep their relative accuracy."""
 
@@ -26,11 +54,6 @@ class Window(NamedTuple):
     tilts: tuple[float, ...]
     # Whether the mass below x is wanted too, which needs the small traces that the density does without.
     complete: bool
-
-
-def even_part(total: int, most: int) -> int:
-    """The size of the fewest equal parts of at most `most` that cover the total."""
-    return math.ceil(total / math.ceil(total / max(most, 1)))
 
 
 def _effective_rank(spectrum: Spectrum) -> float:
@@ -59,18 +82,18 @@ def _largest_trace(logs: np.ndarray, tilt: float, nats: float) -> float:
 
 
 class Plan:
-    def __init__(self, psi: Spectrum, table: Spectrum, window: Window, nats: float) -> None:
+    def __init__(self, psi: Spectrum, table: Spectrum, window: Window, nats: float, fit: Fit = FIT) -> None:
         self.psi, self.table, self.window, self.nats = psi, table, window, nats
         p, n = psi.rank, table.rank
         self.m = m = min(p, n)
         logs = table.logs - table.logs[-1]
         low_tilt, high_tilt = min(window.tilts), max(*window.tilts, 0)
         sizes = _effective_rank(psi), _effective_rank(table)
-        central = _bandwidth(*sizes, 0, 0.88 * nats - 3)
-        bandwidth = max(central, _bandwidth(*sizes, high_tilt, 0.88 * nats - 3))
+        central = _bandwidth(*sizes, 0, fit.band * nats - 3)
+        bandwidth = max(central, _bandwidth(*sizes, high_tilt, fit.band * nats - 3))
         self.step = float(np.float32(math.pi / bandwidth))
 
-        log_top = _largest_trace(logs, high_tilt + 2, nats + 2.5 * p)
+        log_top = _largest_trace(logs, high_tilt + 2, nats + fit.trace_margin * p)
         log_bottom = min(window.log_low, log_top - 1)
         if window.complete:
             # The traces below R have a mass of about (R/2)^n / (n! Π Γ).
@@ -78,7 +101,7 @@ class Plan:
                 log_bottom, (log_bottom * (n - m + 1) / 2 + (logs.sum() + math.lgamma(n + 1)) / 2 - nats) / n
             )
         # At the edge of the band the cut-off meets the jump, whose spectrum grows like a power of degree p.
-        reach = math.sqrt(2 * (0.85 * nats + sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
+        reach = math.sqrt(2 * (fit.taper * nats + sizes[0] * math.log1p(bandwidth / sizes[0]) + 4))
         self.taper_width = reach / bandwidth
         self.taper_centre = log_bottom - reach * self.taper_width
         lowest = self.taper_centre - reach * self.taper_width
@@ -93,20 +116,22 @@ class Plan:
         scale = max(self.stretch, lowest_scale, high_tilt / 4, 1)
         self.grading = max(scale, 8 * lowest_scale)
         # The half-derivative magnifies the errors of the marginals at the small v that small x needs.
-        diagonal_nats = nats + 0.7 * math.log(scale / max(self.stretch, 1))
-        # A long, uneven spectrum makes the marginals steep in w. At those small v that costs both nodes and precision;
-        # the rate is a fit.
-        steepness = 5 * min(-float(logs[0]), 2.3) * max(math.sqrt(n) - 4, 0) if window.complete else 0
+        diagonal_nats = nats + fit.magnification * math.log(scale / max(self.stretch, 1))
+        # A long, uneven spectrum makes the marginals steep in w. At those small v that costs both nodes and precision.
+        steepness = fit.steepness * min(-float(logs[0]), _STEEP_UNTIL) * max(math.sqrt(n) - _STEEP_FROM, 0)
+        steepness *= window.complete
         self.diagonal_nodes = 4 + math.ceil(
             (diagonal_nats + steepness) / math.asinh(math.pi / math.log1p(self.stretch))
         )
-        self.inner_nodes = math.ceil(0.75 * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
+        self.inner_nodes = math.ceil(fit.inner_nodes * (8 + self.diagonal_nodes + math.sqrt(n * nats) / 2 + nats / 6))
         span = math.log1p(scale)
-        self.eigenvalue_nodes = 4 + math.ceil((span + 1) * (0.11 * central + 0.125 * nats))
+        self.eigenvalue_nodes = 4 + math.ceil(
+            (span + 1) * (fit.v_nodes_per_bandwidth * central + fit.v_nodes_per_nat * nats)
+        )
 
-        self.table_nats = diagonal_nats + max(2.4 * m, 1.2 * m + steepness) + 4
+        self.table_nats = diagonal_nats + max(fit.cancellation * m, fit.cancellation * m / 2 + steepness) + 4
         self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
-        self.panel_nodes = math.ceil(0.85 * (self.table_nats / 2.2 + math.sqrt(n) + 2))
+        self.panel_nodes = math.ceil(fit.panel_nodes * (self.table_nats / 2.2 + math.sqrt(n) + 2))
         # Undoing the filter's smoothing amplifies noise at the edge of the band.
         amplification = math.pi * bandwidth / 2
         self.sum_bits = self.table_bits + math.ceil(amplification * _BITS_PER_NAT)
@@ -134,7 +159,7 @@ class Plan:
 
     @property
     def work(self) -> float:
-        """Roughly in proportion to the time that the convolution takes."""
+        """The size of the convolution, by which it is accepted or refused on any machine. `cost` predicts its time."""
         tables, traces = 3 * self.m, self.traces.stop - self.traces.start
         ratios = self.last_ratio(-math.log(self.grading)) - self.first_ratio
         per_node = (traces + ratios) / 2 * self.sum_bits + traces * self.diagonal_nodes * self.table_bits / 30

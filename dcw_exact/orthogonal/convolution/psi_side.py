@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb, arb_mat, arb_poly, ctx
 
 from ...arith.precision import working_precision
+from ...arith.products import times
 from ..shared.side import Side
 from .plan import Plan
 
@@ -49,7 +50,7 @@ class Jumps:
             if len(factors) == side.rank:
                 samples = [(value := distinct(ratio)).rsqrt() / value for ratio in self._grid[:needed]]
             else:
-                whole: arb_poly = math.prod(factor**times for factor, times in zip(factors, side.counts))
+                whole: arb_poly = math.prod(factor**power for factor, power in zip(factors, side.counts))
                 samples = [whole(ratio).rsqrt() / distinct(ratio) for ratio in self._grid[:needed]]
             return (arb_poly(samples) * self._filter).right_shift(2 * reach - 1).truncate(count).coeffs()
 
@@ -84,5 +85,5 @@ class Jumps:
         with working_precision(ctx.prec + 32):
             polynomials = self._polynomials(v)[which]
             coefficients = arb_mat([[poly[j] * sign for j, sign in enumerate(signs)] for poly in polynomials])
-        jumps = (coefficients.mid() * arb_mat(degree + 1, count, rows).mid()).mid().entries()
+        jumps = times(coefficients.mid(), arb_mat(degree + 1, count, rows).mid()).mid().entries()
         return last, [arb_poly(jumps[start : start + count]) for start in range(0, len(jumps), count)]

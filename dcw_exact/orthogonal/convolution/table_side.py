@@ -8,7 +8,9 @@ import numpy as np
 from flint import arb, arb_mat
 
 from ...arith.precision import working_precision
+from ...arith.products import times
 from ...arith.quadrature import chebyshev_nodes, lagrange_row
+from ...runtime.progress import tracked
 from ..shared.parabola import SPAN, Parabola
 from ..shared.side import Side
 from .abel import Abel, abel_matrices
@@ -41,9 +43,10 @@ class _OneSided:
             nodes = chebyshev_nodes(plan.panel_nodes)
             exponentials = arb_mat([parabola.exponentials((width * node).exp(), side.rank) for node in nodes])
             self._samples = {}
-            for panel in self._panels(self._firsts):
+            panels = self._panels(self._firsts)
+            for panel in tracked(panels, len(panels), "contours"):
                 columns = arb_mat(parabola.transforms(side, (width * panel).exp(), side.weights))
-                self._samples[panel] = (columns * exponentials.transpose()).mid().tolist()
+                self._samples[panel] = times(columns, exponentials.transpose()).mid().tolist()
             offsets = [share.log() / plan.step - shift for share, shift in zip(shares, shifts)]
             blocks = [
                 [lagrange_row(nodes, (offset + b) / self._period) for b in range(self._period)] for offset in offsets
@@ -61,7 +64,7 @@ class _OneSided:
         for start, interpolation in self._batches:
             firsts = self._firsts[start : start + _DIAGONALS_AT_ONCE]
             panels = self._panels(firsts)
-            product = interpolation * arb_mat([self._samples[panel][k] for panel in panels]).transpose()
+            product = times(interpolation, arb_mat([self._samples[panel][k] for panel in panels]).transpose())
             values = _objects(product.entries()).reshape(len(firsts), period, len(panels))
             for block, first in zip(values, firsts):
                 result.append(block.T.ravel()[first - panels[0] * period :][: self._count])

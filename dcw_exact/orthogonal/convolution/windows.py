@@ -1,10 +1,15 @@
 """Which window serves which x, and which spectrum gets the tables. Neither depends on past calls."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
+from flint import fmpq
 
+from ...arith.exact import ln
+from ...arith.precision import Goal
 from ...errors import AccuracyError
+from ...laws.law import Quantity
 from ...spectra.pair import SpectrumPair
 from ...spectra.spectrum import Spectrum
 from .plan import Window
@@ -12,6 +17,9 @@ from .plan import Window
 _BULK_SLOPE = 12.0
 _MAX_SLOPE = 1e5
 _LOW_WINDOW_LENGTH = 9.0
+_FLOAT_FLOOR_NATS = 800
+# From here on a convolution is so costly that a narrower window pays, even if another is needed later.
+_NARROW_WINDOW_BITS = 64
 
 
 class Windows:
@@ -28,6 +36,9 @@ class Windows:
         # Below this the series is used. The larger the model, the further up it beats a convolution.
         reach = 16 + pair.m + min(pair.excess / 4, 50)
         self.log_edge = min(float(short[0] + long[0]) + math.log(reach), self._log_bulk)
+        # The expansions of a transform at 0 and at infinity hold below and above these.
+        self.expansions_hold = min(float(short[0] + long[0]), self._log_bulk), self.log_top + math.log(8)
+        self._log_unit = pair.log_largest
         edge_power = (pair.excess + 1) / 2
         self._lower_tilts = (-0.25, -0.5, *(-tilt for tilt in _ladder(1, edge_power)))
 
@@ -55,11 +66,20 @@ class Windows:
         )
         return float(max(bounds, default=-math.inf))
 
-    def for_transform(self, log_size: float, bits: int) -> Window:
-        """A transform at small z needs no more of the hard edge than carries weight."""
-        floor = self._log_negligible((bits + 8) * math.log(2))
+    def for_transform(self, log_size: float, bits: int, by_parts: bool) -> Window:
+        """A transform at small z needs no more of the hard edge than carries weight. One part can be |z| times less."""
+        floor = self._log_negligible((bits + 8) * math.log(2) + by_parts * max(self.log_top - log_size, 0))
         place = max(min(log_size, 0), floor)
         return self._low(place, floor) if place < self._log_bulk else self.around(place)
+
+    def serving(self, quantity: Quantity, x: fmpq, goal: Goal) -> Window | None:
+        """The window for x in the model's own units, or None if the value is below float range and may be 0."""
+        log_x, floor = ln(x) - self._log_unit, _FLOAT_FLOOR_NATS - min(self._log_unit, 0)
+        if quantity != "below" and goal.may_underflow and self.tail_exponent(log_x) > floor:
+            return None
+        # Above the bulk the cdf needs only absolute accuracy, which the bulk's window has.
+        place = min(log_x, self.log_top) if quantity == "below" else log_x
+        return self.around(place, narrow=goal.bits > _NARROW_WINDOW_BITS)
 
     def around(self, log_x: float, narrow: bool = False) -> Window:
         if log_x < self._log_bulk:
@@ -82,6 +102,7 @@ def _enough_tilt(slope: float) -> float:
     return slope - math.sqrt(6 * slope)
 
 
+@lru_cache(maxsize=64)
 def _ladder(low: float, high: float) -> tuple[float, ...]:
     """Tilts from low to high, spaced like their square root. They are short binary numbers."""
     if high < low:

@@ -11,7 +11,7 @@ from ...arith.exact import ln
 from ...arith.precision import Goal, converge, working_precision
 from ...errors import AccuracyError
 from ...laws.law import Quantity
-from ...runtime.progress import tracked
+from ...runtime.progress import working
 from ...spectra.pair import SpectrumPair
 from ..shared.base import RealLaw
 from .phi import grid
@@ -19,6 +19,8 @@ from .series import EdgeSeries
 
 # Operations on short numbers; about ten minutes.
 _MAX_WORK = 1e10
+_SECONDS_PER_OPERATION = 6e-8
+_LEAST_SECONDS = 0.03
 _FLOAT_BITS = 64
 
 
@@ -39,6 +41,11 @@ class EdgeLaw(RealLaw):
         """Whether a float at x is within the limit on work."""
         return self._affordable(self._first_level(_FLOAT_BITS, x) + 32, x)
 
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        first = self._first_level((goal.bits + 47) & -32, x)
+        coarse, fine = self._work(first, x), self._work(first + 32, x)
+        return _LEAST_SECONDS + (coarse + fine) * _SECONDS_PER_OPERATION if fine < _MAX_WORK else math.inf
+
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         first = self._first_level((goal.bits + 47) & -32, x)
         failure = f"{goal.digits} digits of the real case at this point would take too much time"
@@ -58,21 +65,24 @@ class EdgeLaw(RealLaw):
         return 2 * (bits + self.pair.by_rank[1].rank) + self._spread_bits + 32
 
     def _value(self, quantity: Quantity, x: fmpq, bits: int) -> arb:
-        pair, precision, expected = self.pair, self._precision(bits), self._orders(x, bits)
-        with working_precision(precision):
+        pair, precision = self.pair, self._precision(bits)
+        with working("series", self._work(bits, x) * _SECONDS_PER_OPERATION), working_precision(precision):
             series, y, total = self._series(bits), (x / pair.unit()).mid(), arb(0)
             for coefficient, twice in (series.leading, pair.excess - 1), (series.trailing, 2 * pair.excess + 2):
-                total = _added(total, _terms(coefficient, twice, y, quantity != "pdf"), bits, expected, precision // 2)
+                total = _added(total, _terms(coefficient, twice, y, quantity != "pdf"), bits, precision // 2)
             total /= pair.p * pair.unit() if quantity == "pdf" else pair.p
             return 1 - pair.atom - total if quantity == "sf" else total
 
     def _affordable(self, bits: int, x: fmpq) -> bool:
+        return self._work(bits, x) < _MAX_WORK
+
+    def _work(self, bits: int, x: fmpq) -> float:
         precision, m, long = self._precision(bits), self.pair.m, self.pair.by_rank[1].rank
         orders, length = self._orders(x, bits), precision / 2 + long
         nodes = sum(len(grid(side, precision)[1]) for side in self.pair.by_rank)
         mellin = 4 * length**2 + (long + 2 * orders) * (2 * nodes + 16 * length)
         residues = 4 * (orders + m) * (orders + self.pair.excess / 2) ** 2 + 100 * m * orders * (orders + long)
-        return (mellin + residues) * (1 + (precision / 700) ** 1.6) < _MAX_WORK
+        return (mellin + residues) * (1 + (precision / 700) ** 1.6)
 
     def _orders(self, x: fmpq, bits: int) -> int:
         """About how many terms matter, if they fall like those of exp(-x / (min Λ min Γ))."""
@@ -89,10 +99,10 @@ def _terms(coefficient: Callable[[int], arb], twice: int, y: arb, integrated: bo
     return lambda k: front * coefficient(k) * y**k
 
 
-def _added(total: arb, term: Callable[[int], arb], bits: int, expected: int, most: int) -> arb:
+def _added(total: arb, term: Callable[[int], arb], bits: int, most: int) -> arb:
     """The total and the terms, until they are negligible and falling; or nan, if that takes more than `most`."""
     sizes, tolerance = [], arb(2) ** -bits
-    for k in tracked(range(most), expected, "series"):
+    for k in range(most):
         total += (value := term(k))
         sizes.append(abs(value).mid())
         # In pairs, since one coefficient can vanish by chance.

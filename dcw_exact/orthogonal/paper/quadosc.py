@@ -19,7 +19,7 @@ from ...arith.exact import ln
 from ...arith.polynomials import elementary
 from ...arith.precision import Goal, widened, working_precision
 from ...errors import AccuracyError, InputError
-from ...laws.law import Law
+from ...laws.law import Law, Quantity
 from ...runtime.progress import tracked
 from ...spectra.pair import SpectrumPair
 from ..shared.base import CheckLaw
@@ -28,6 +28,8 @@ _MAX_RANK = 16
 _MAX_TABLE_DIGITS = 9
 _WORKING_DIGITS = 12
 _STEP = 0.085
+_SECONDS_PER_INTEGRAL = 0.08
+_TYPICAL_TABLE_NODES = 150
 _EPSILON = 2.0**-52
 
 
@@ -96,6 +98,12 @@ class QuadoscLaw(CheckLaw):
         if pair.m > 1 and pair.by_rank[1].rank > _MAX_RANK:
             raise InputError(f"method='quadosc' is limited to {_MAX_RANK} eigenvalues a side; leave `method` out")
         self._table = lru_cache(maxsize=4)(lambda floor: _Table(self._gamma, floor))
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        if self.pair.m == 1:
+            return 2 * _SECONDS_PER_INTEGRAL
+        table = _TYPICAL_TABLE_NODES * len(self.pair.gamma.multiplicities) * _SECONDS_PER_INTEGRAL
+        return table if goal.bits * math.log10(2) < _MAX_TABLE_DIGITS + 2 else math.inf
 
     def terms(self, x: fmpq, which: tuple[int, ...], goal: Goal) -> arb:
         single = self.pair.p == 1 or (self.pair.m == 1 and len(which) == 3)

@@ -12,14 +12,16 @@ from flint import arb, fmpq
 from ...arith.exact import ln
 from ...arith.polynomials import elementary, without
 from ...arith.precision import Goal, PrecisionLoop, converge
+from ...arith.products import operation_seconds
 from ...arith.quadrature import gauss_legendre
 from ...errors import InputError
-from ...laws.law import Law
+from ...laws.law import Law, Quantity
 from ...runtime.progress import tracked
 from ...spectra.pair import SpectrumPair
 from ..shared.base import CheckLaw
 
 _MAX_DISTINCT_PAIRS = 100
+_OPERATIONS_PER_CONE = 1500
 
 
 class _PartialFractions:
@@ -120,6 +122,16 @@ class TwofoldLaw(CheckLaw):
         super().__init__(pair, default)
         self._loop = PrecisionLoop()
 
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        cones = (self.pair.lam.rank * self.pair.gamma.rank / 4) ** 2
+        nodes = sum((self._halvings(x, digits) + 1) * (digits + 2) for digits in (goal.digits, goal.digits + 4))
+        return nodes * cones * _OPERATIONS_PER_CONE * operation_seconds(4 * goal.bits)
+
+    def _halvings(self, x: fmpq, digits: int) -> int:
+        """Panels halve until exp(-x / (2 Λ Γ κ²)) is negligible."""
+        log_rate = ln(x) - self.pair.log_largest - math.log(2)
+        return max(2, math.ceil(np.logaddexp(0, math.log(digits) - log_rate) / math.log(4)))
+
     def terms(self, x: fmpq, which: tuple[int, ...], goal: Goal) -> arb:
         def approximations() -> Iterator[arb]:
             for attempt in range(6):
@@ -144,10 +156,7 @@ class TwofoldLaw(CheckLaw):
                 [m for four in product(poles, poles, rates, rates) for m in _cone_moments(t, *four)], dtype=object
             )
 
-        # Panels halve until exp(-x / (2 Λ Γ κ²)) is negligible.
-        log_rate = ln(x) - self.pair.log_largest - math.log(2)
-        halvings = max(2, math.ceil(np.logaddexp(0, math.log(digits) - log_rate) / math.log(4)))
-        cuts = [arb(0), *(arb(2) ** -k for k in range(halvings, -1, -1))]
+        cuts = [arb(0), *(arb(2) ** -k for k in range(self._halvings(x, digits), -1, -1))]
         rule = gauss_legendre(2 * (digits // 2 + 1))  # even, since single terms are singular at rational points
         nodes = [
             (low + (high - low) * node, (high - low) * weight) for low, high in pairwise(cuts) for node, weight in rule
