@@ -1,30 +1,42 @@
 """Flat spectra in closed form: Laguerre polynomials and incomplete gamma functions, in balls."""
 
-from math import comb, factorial
+import math
 from typing import NamedTuple
 
-from flint import arb, arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz
 
 from ..arith.gamma import lower_gamma, upper_gamma
 from ..arith.precision import Goal, PrecisionLoop, refine
+from ..arith.products import operation_seconds
 from ..errors import InputError
 from ..laws.law import Quantity
+from ..runtime.caching import cached_property
+from ..runtime.progress import tracked
 from ..spectra.pair import SpectrumPair
 from .shared.base import RealLaw
 
 _MAX_RANK = 2000
+_SECONDS_PER_BIT = 6e-9
+_OPERATIONS_PER_GAMMA, _OPERATIONS_PER_ROW = 2000, 50
 
 
 def _laguerre(degree: int, parameter: int) -> fmpq_poly:
-    return fmpq_poly([fmpq((-1) ** i * comb(degree + parameter, degree - i), factorial(i)) for i in range(degree + 1)])
+    descending = [fmpz(-1) ** degree]
+    for i in range(degree, 0, -1):
+        descending.append(-descending[-1] * (i * (parameter + i)) // (degree - i + 1))
+    return fmpq_poly(descending[::-1], fmpz.fac_ui(degree))
 
 
 def _antiderivative(polynomial: fmpq_poly, power: fmpq, rate: fmpq) -> tuple[fmpq, fmpq_poly]:
     """C and P with x^(power-1) exp(-rate x) (polynomial - C) = d/dx of x^power exp(-rate x) P."""
-    descending = [fmpq(0)]
-    for k in range(polynomial.degree(), 0, -1):
-        descending.append(((power + k) * descending[-1] - polynomial[k]) / rate)
-    return polynomial[0] - power * descending[-1], fmpq_poly(descending[::-1])
+    # Over this denominator every step is a division of integers without remainder.
+    degree, numerators = polynomial.degree(), polynomial.numer()
+    scale, descending = (power.q * rate.p) ** max(degree, 0), [fmpz(0)]
+    for k in tracked(range(degree, 0, -1), degree, "closed form"):
+        step = (power.p + k * power.q) * descending[-1] // power.q - numerators[k] * scale
+        descending.append(step * rate.q // rate.p)
+    rest = fmpq_poly(descending[:0:-1], polynomial.denom() * scale)
+    return polynomial[0] - power * rest[0], rest
 
 
 class WhiteParts(NamedTuple):
@@ -43,14 +55,14 @@ class WhiteParts(NamedTuple):
 def white_parts(m: int, nu: int) -> WhiteParts:
     s, half, top = fmpq(nu + 1, 2), fmpq(1, 2), _laguerre(m - 1, nu)
     top_mass, top_rest = _antiderivative(top, s, half)
-    t1, even = fmpq(0), fmpq_poly()
+    t1, even, c = fmpq(0), fmpq_poly(), fmpq(1)
     if m > 1:
-        lower, c = _laguerre(m - 2, nu), fmpq(factorial(m - 1), 2 * factorial(m + nu - 2))
+        lower, c = _laguerre(m - 2, nu), fmpq(fmpz.fac_ui(m - 1), 2 * fmpz.fac_ui(m + nu - 2))
         mass, rest = _antiderivative(lower, s, half)
-        christoffel_darboux = 2 * c * (top * lower.derivative() - lower * top.derivative())
-        t1, even = -c * mass, christoffel_darboux - c * top * rest
+        christoffel_darboux = 2 * (top * lower.derivative() - lower * top.derivative())
+        t1, even = -mass, christoffel_darboux - top * rest
     even_mass, even_rest = _antiderivative(even - t1 * top_rest, fmpq(nu + 1), fmpq(1))
-    return WhiteParts(s, t1, top, top_mass, top_rest, even, even_mass, even_rest)
+    return WhiteParts(s, c * t1, top, top_mass, top_rest, c * even, c * even_mass, c * even_rest)
 
 
 class WhiteLaw(RealLaw):
@@ -66,7 +78,17 @@ class WhiteLaw(RealLaw):
                 f"min(p, n) = {pair.m} is past the limit of {_MAX_RANK}; use limit() for the asymptotic law"
             )
         super().__init__(pair)
-        self._parts, self._loop = white_parts(pair.m, pair.excess), PrecisionLoop()
+        self._loop = PrecisionLoop()
+
+    @cached_property
+    def _parts(self) -> WhiteParts:
+        return white_parts(self.pair.m, self.pair.excess)
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        """The polynomials have 2m coefficients of some m log n bits, and a few m bits cancel among them."""
+        m, n = self.pair.m, self.pair.m + self.pair.excess
+        set_up = _SECONDS_PER_BIT * m * m * math.log2(2 * n) * math.log2(2 * m)
+        return set_up + (_OPERATIONS_PER_GAMMA + _OPERATIONS_PER_ROW * m) * operation_seconds(goal.bits + 5 * m)
 
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
         return self._loop(lambda: self._formula(quantity, x / self.pair.unit()) / self.pair.p, goal, quantity, x)

@@ -6,6 +6,7 @@ With u = s + 1/2, the Laplace transform is φ = Π (1 - v_j + 2 v_j u)^(-1/2) (d
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from flint import acb, arb, arb_poly
@@ -39,7 +40,7 @@ class Hyperbola:
         factors = defaultdict(list)
         for value, count in zip(values, counts):
             factors[count].append(arb_poly([1 - value, 2 * value]))
-        self._products = [
+        self._products: list[tuple[Any, int]] = [
             (math.prod(alike[i : i + _FACTORS_AT_ONCE]), count)
             for count, alike in factors.items()
             for i in range(0, len(alike), _FACTORS_AT_ONCE)
