@@ -171,6 +171,18 @@ def _convolution_transforms(router: Router) -> Transforms:
     return RealTransforms(router.built("eigenvalue", "convolution"))
 
 
+def _saddle(router: Router) -> Law:
+    from .orthogonal.large.law import SaddleLaw
+
+    return SaddleLaw(router.pair)
+
+
+def _saddle_transforms(router: Router) -> Transforms:
+    from .orthogonal.large.transforms import SaddleTransforms
+
+    return SaddleTransforms(router.built("eigenvalue", "saddle").sides)
+
+
 def _scalar_transforms(router: Router) -> Transforms:
     from .orthogonal.transforms import ScalarTransforms
 
@@ -279,6 +291,7 @@ _ELEMENTARY = Condition(
 )
 _SCALAR = Condition("p = n = 1", lambda pair: pair.by_rank[1].rank == 1)
 _NOT_SCALAR = Condition("at least two non-zero eigenvalues on one side", lambda pair: not _SCALAR.holds(pair))
+_FOUR = Condition("at least four non-zero eigenvalues on one side", lambda pair: pair.by_rank[1].rank >= 4)
 _DISTINCT = Condition("no repeated eigenvalues", lambda pair: pair.lam.is_simple and pair.gamma.is_simple)
 
 # fmt: off
@@ -297,6 +310,8 @@ ROUTES = (
           _ONE_ROW, _ESTIMATED, Taken.FIRST, _chi_square),
     Route(_ONE, _REAL, "convolution", "the double integral on a ray, and near 0 its series",
           _NOT_SCALAR, _ESTIMATED, Taken.IF_CHEAPEST, _convolution),
+    Route(_ONE, _REAL, "saddle", "the double integral along its saddle path, in floats",
+          _FOUR, _ESTIMATED, Taken.IF_CHEAPEST, _saddle),
     Route(_ONE, _REAL, "convolution-lam", "the same, with the tables on the side of lam",
           _NOT_SCALAR, _ESTIMATED, Taken.BY_NAME, _convolution_with_tables("lam")),
     Route(_ONE, _REAL, "convolution-gamma", "the same, with the tables on the side of gamma",
@@ -345,6 +360,8 @@ ROUTES = (
           _SCALAR, _PROVED, Taken.FIRST, _scalar_transforms),
     Route(_TRANSFORMS, _REAL, "convolution", "the double integral on a ray",
           _NOT_SCALAR, _ESTIMATED, Taken.IF_CHEAPEST, _convolution_transforms),
+    Route(("capacity", "stieltjes"), _REAL, "saddle", "the double integral along its saddle path, in floats",
+          _FOUR, _ESTIMATED, Taken.IF_CHEAPEST, _saddle_transforms),
 
     Route(("count_pmf",), _COMPLEX, "residue", "a determinant of residue sums",
           _ANY, _PROVED, Taken.FIRST, _residue),

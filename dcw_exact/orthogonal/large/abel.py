@@ -1,0 +1,173 @@
+"""The tables at pairs of nodes (r₁, r₂): Abel integrals over y₁ + y₂ = r₁ + r₂, from y₁y₂ = r₁r₂ down to 0."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .mesh import Stuck
+from .patches import Located, Patches, Square
+
+# Midpoint rules in τ, with |y₁y₂| = |r₁r₂| exp(-τ²). The integrand is even in τ, and nearly Gaussian.
+_COUNTS = np.array([2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 19, 23, 28, 35, 44, 56, 72, 92, 120, 160, 220, 300, 420])
+_POINTS_PER_CHUNK = 8000
+# y₁y₂ starts at an angle to the ray, down the steepest descent. Its phase is bounded, or it would spiral out of reach.
+_MAX_ANGLE, _MAX_TWIST = 0.9, 0.4
+_GENTLE = 4.0
+_MAX_POINTS = 3e6
+Pairs = tuple[np.ndarray, np.ndarray]
+
+
+class Nodes(NamedTuple):
+    """For some pairs that share a rule. y has y₁ and y₂ along its second axis, and q is half their difference."""
+
+    pairs: np.ndarray
+    y: np.ndarray
+    q: np.ndarray
+    dt: np.ndarray
+
+
+class AbelRules:
+    """Each pair's integral is resolved to `nats` below |g(r₁) g(r₂)|, and divided by exp(`scales`) at both nodes.
+
+    `rate` is g'/g. Only one pair is tried out in each square of `block` by `block` neighbours.
+    """
+
+    def __init__(
+        self,
+        patches: Patches,
+        r: np.ndarray,
+        scales: np.ndarray,
+        rate: np.ndarray,
+        pairs: Pairs,
+        nats: np.ndarray,
+        block: int,
+    ) -> None:
+        (i, j), root = pairs, np.sqrt(r)
+        self._patches, self._nats, self._log_pair = patches, nats, scales[i] + scales[j]
+        self._half, self._mean, self._root = (r[i] - r[j]) / 2, (r[i] + r[j]) / 2, root[i] * root[j]
+        # g(y₁) g(y₂) starts like exp(-steepness τ² (1 + i slant)).
+        steepness = self._root**2 * (rate[j] - rate[i]) / (2 * self._half)
+        angle = np.angle(steepness + _GENTLE)
+        self._slant = -np.tan(np.where(np.abs(angle) < 2, angle, 0).clip(-_MAX_ANGLE, _MAX_ANGLE))
+        self._noise = 1e-15 * (4 + np.abs(r * rate)[i] + np.abs(r * rate)[j])
+        self._reach = self._reaches(steepness)
+        deepest_first = np.argsort(-nats)
+        _, first, square = np.unique(
+            (i // block * len(r) + j // block)[deepest_first], return_index=True, return_inverse=True
+        )
+        tried, counts = deepest_first[first], np.empty(len(nats))
+        # For a Gaussian the step goes like 1/√nats, and for anything else it grows faster.
+        density = _COUNTS[self._converged_rules(tried)] / self._reach[tried] / np.sqrt(nats[tried] + 2)
+        counts[deepest_first] = density[square]
+        self._rules = np.searchsorted(_COUNTS[:-1], counts * self._reach * np.sqrt(nats + 2) - 1e-6)
+
+    def _points(self, pairs: np.ndarray, tau: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """y, q and dt/dτ, where q² = ((r₁ - r₂)/2)² + t²."""
+        half, mean, root, slant = (v[pairs, None] for v in (self._half, self._mean, self._root, self._slant))
+        square = tau * tau
+        easing, fall = np.expm1(square * (np.abs(slant) / -_MAX_TWIST)), np.exp(-square)
+        # The twist is a rational function, which is quicker than a sine and a cosine.
+        tangent = 1j * (np.sign(slant) * (_MAX_TWIST / 2) * easing)
+        inverse = 1 / (1 - tangent)
+        left = fall * (1 + tangent) * inverse
+        share = np.sqrt((-np.expm1(-square) - tangent * (1 + fall)) * inverse)
+        turn = 1 + 1j * (slant * (1 + easing) / (1 + tangent.imag**2))
+        q = np.sqrt((half / mean) ** 2 + (root / mean * share) ** 2) * mean
+        return np.stack([root * root * left / (mean + q), mean + q], axis=1), q, root * tau * turn * left / share
+
+    def _reaches(self, steepness: np.ndarray) -> np.ndarray:
+        """The τ at which each integrand has fallen far enough, by secant steps in log τ on the envelope."""
+        envelope, every = self._patches.envelope, np.arange(len(self._nats))
+        start = envelope(self._mean + self._half) + envelope(self._mean - self._half)
+        steepest = np.minimum(2 * np.abs(steepness) + 20, self._patches.poles.rank / 2 + 1)
+        reach = np.sqrt((self._nats + 2) / steepest)
+        while every.size:
+            y = self._points(every, reach[every, None])[0]
+            fall = start[every] - envelope(y).sum((1, 2))
+            short = fall < self._nats[every] + 1
+            every, ratio = every[short], (self._nats[every] + 2.5)[short] / np.maximum(fall[short], 1)
+            reach[every] *= np.minimum(ratio**0.4, 1.3) * 1.02
+            if reach.max() > 12:
+                raise Stuck("an Abel integral does not end")
+        return reach
+
+    def _nodes(self, pairs: np.ndarray, rules: np.ndarray) -> Iterator[list[Nodes]]:
+        """In batches that fit the processor's cache."""
+        if _COUNTS[rules].sum() > _MAX_POINTS:
+            raise Stuck("the Abel integrals need too many nodes")
+        batch: list[Nodes] = []
+        for rule in np.unique(rules):
+            count, alike = _COUNTS[rule], pairs[rules == rule]
+            for chunk in np.array_split(alike, -(-len(alike) * 2 * count // _POINTS_PER_CHUNK)):
+                step = self._reach[chunk, None] / count
+                y, q, slope = self._points(chunk, step * (np.arange(count) + 0.5))
+                if batch and y.size + sum(nodes.y.size for nodes in batch) > _POINTS_PER_CHUNK:
+                    yield batch
+                    batch = []
+                batch.append(Nodes(chunk, y, q, slope * step))
+        yield batch
+
+    def _trial(self, pairs: np.ndarray, rules: np.ndarray) -> np.ndarray:
+        """Two integrals that are as hard as any of the tables, and then the same of their moduli."""
+        sums = np.zeros((4, len(self._nats)), complex)
+        for batch in self._nodes(pairs, rules):
+            found = self._patches.g(np.concatenate([nodes.y.ravel() for nodes in batch]))
+            for nodes, log_g, rate in zip(batch, *(shared_out(batch, values) for values in found)):
+                both = nodes.dt * np.exp(log_g.sum(1) - self._log_pair[nodes.pairs, None])
+                terms = np.array([both / nodes.y.prod(1), both * (rate[:, 0] - rate[:, 1]) / nodes.q])
+                sums[:, nodes.pairs] = np.vstack([terms.sum(2), np.abs(terms).sum(2)])
+        return sums[:, pairs]
+
+    def _converged_rules(self, pairs: np.ndarray) -> np.ndarray:
+        """The shortest rules that agree with the next longer ones."""
+        open_, rules = np.arange(len(pairs)), np.searchsorted(_COUNTS, 0.34 * self._nats[pairs] + 1)
+        values = self._trial(pairs, rules)[:2]
+        while open_.size:
+            if rules.max() + 1 == len(_COUNTS):
+                raise Stuck("an Abel integral does not converge")
+            finer, sizes = np.split(self._trial(some := pairs[open_], rules[open_] + 1), 2)
+            allowed = sizes.real * (np.exp(-self._nats[some]) + np.outer([1, 100], self._noise[some]))
+            unsettled = ~(np.abs(finer - values) < allowed).all(0)
+            open_, values = open_[unsettled], finer[:, unsettled]
+            rules[open_] += 1
+        return rules
+
+    def located(self) -> list[tuple[list[Nodes], Located]]:
+        batches = self._nodes(np.arange(len(self._nats)), self._rules)
+        return [
+            (batch, self._patches.locate(np.concatenate([nodes.y.ravel() for nodes in batch]))) for batch in batches
+        ]
+
+    def tables(self, located: list[tuple[list[Nodes], Located]], coefficients: dict[Square, np.ndarray]) -> np.ndarray:
+        """[pair, kind, column]: the even and odd parts of F, and the two halves of H. f is the last column's.
+
+        `coefficients` has for each patch the series of the c_j in some basis and then of their sum, and the slopes.
+        """
+        tables = np.empty((len(self._nats), 4, next(iter(coefficients.values())).shape[1] // 2), complex)
+        for batch, at in located:
+            found = at.series([coefficients[square] for square in at.squares]), at.whole, at.rest
+            for nodes, values, whole, rest in zip(batch, *(shared_out(batch, part) for part in found)):
+                dt = nodes.dt * np.exp(whole.sum(1) - self._log_pair[nodes.pairs, None] + rest.sum(1))
+                tables[nodes.pairs] = _integrals(nodes.y, nodes.q[:, None], dt[:, None], values)
+        return tables
+
+
+def shared_out(batch: list[Nodes], values: np.ndarray) -> list[np.ndarray]:
+    parts = np.split(values, np.cumsum([nodes.y.size for nodes in batch[:-1]], dtype=int))
+    return [part.reshape(*nodes.y.shape, *part.shape[1:]) for nodes, part in zip(batch, parts)]
+
+
+def _integrals(y: np.ndarray, q: np.ndarray, dt: np.ndarray, values: np.ndarray) -> np.ndarray:
+    width, inverse = values.shape[-1] // 2, 1 / y
+    total = values[..., width - 1]
+    g = total * inverse
+    other_g, other_slope = g[:, ::-1], ((values[..., -1] - g) * inverse)[:, ::-1]
+    odd = dt / q * np.array([[1], [-1]])
+    weights = np.zeros((len(y), 4, *y.shape[1:], 2), complex)
+    for kind, factor in enumerate((odd, dt)):
+        weights[:, kind, ..., 0], weights[:, kind, ..., 1] = -factor * other_slope, factor * other_g
+    weights[:, 2, ..., 0], weights[:, 3, ..., 0] = weights[:, 0, ..., 1] * -0.5, odd * total[:, ::-1] * 0.5
+    found = weights.reshape(len(y), 4, -1) @ values.reshape(len(y), -1, width)
+    found[:, 0, -1] = (weights[:, 0, ..., 0] * g).sum((1, 2))
+    return found

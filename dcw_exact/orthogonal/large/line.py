@@ -1,0 +1,154 @@
+"""R(z) = E tr X (X - z)⁻¹ along a line z(t): which window serves which point, and which spectrum gets the tables."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .cells import Cell
+from .mesh import Stuck
+from .path import Path
+from .sides import Sides
+from .sizes import Sizes, Wanted
+from .window import Reading, Window
+
+# A window's rules leave errors of exp(-nats). Few depths are used, so that calls share their windows.
+_DEPTHS = 9.0, 14.0, 20.5, 26.5, 32.5
+FULL_NATS = _DEPTHS[-1]
+# What a window's path may lose, against the best path at each point.
+_WINDOW_LOSS_NATS = 3.0
+# The shorter spectrum gets the tables only if that gains this much.
+_SWAP_NATS = 2.0
+_MAX_LEVEL = 30
+_RETRY_LEVELS, _RETRY_NATS = 2, 3.0
+# A path that loses this much more than the other side's is not worth trying.
+_HOPELESS_NATS = 12.0
+_SAMPLES = 5
+
+
+def depth_for(nats: float) -> float:
+    return next((depth for depth in _DEPTHS if depth >= nats), FULL_NATS)
+
+
+class Least(NamedTuple):
+    """Of the best path at one point, and the log of its loss if difficult tables count as one."""
+
+    sizes: Sizes
+    burden: float
+
+
+class Plan(NamedTuple):
+    """A path for a cell. At each sample it may leave errors of exp(slack) more, and it loses exp(loss) beyond that."""
+
+    path: Path
+    slack: np.ndarray
+    loss: float
+
+
+class Line:
+    """A window is *relative*, accurate at each point against the value there, or *flat*, against its greatest value."""
+
+    def __init__(self, sides: Sides, z: Callable[[np.longdouble], np.clongdouble], wanted: Wanted, level: int) -> None:
+        self._sides, self.z, self._wanted, self.level = sides, z, wanted, level
+        self._least = lru_cache(maxsize=1 << 14)(self._least_at)
+        self._plan = lru_cache(maxsize=1 << 10)(self._plan_for)
+        self.log_bound = lru_cache(maxsize=1 << 14)(self._log_bound_at)
+
+    def _logs(self, places: list[float]) -> np.ndarray:
+        return np.array([np.log(self.z(np.longdouble(t))) for t in places], complex)
+
+    def _least_at(self, way: int, t: float) -> Least | None:
+        paths, logs = self._sides.ways[way].paths, self._logs([t])
+        with suppress(Stuck), np.errstate(all="ignore"):
+            path = paths.best(logs, np.zeros(1), self._wanted)
+            sizes, burdened = (paths.sizes(path, logs[0], self._wanted, both) for both in (False, True))
+            if math.isfinite(burdened.pairs):
+                return Least(sizes, burdened.pairs + way * _SWAP_NATS)
+        return None
+
+    def _ways(self, t: float) -> list[tuple[int, Least]]:
+        """The better first."""
+        found = [(way, least) for way in range(len(self._sides.ways)) if (least := self._least(way, t))]
+        if not found:
+            raise Stuck("no path was found")
+        found.sort(key=lambda pair: pair[1].burden)
+        return [pair for pair in found if pair[1].burden <= found[0][1].burden + _HOPELESS_NATS]
+
+    def _log_bound_at(self, t: float) -> float:
+        """About the most that the log of the wanted part can be."""
+        return self._ways(t)[0][1].sizes.pairs + self._sides.ways[0].sums.log_size(self.z(np.longdouble(t)))
+
+    def _plan_for(self, cell: Cell, way: int, flat: bool) -> Plan | None:
+        paths, places = self._sides.ways[way].paths, cell.samples(3)
+        best = [self._ways(t)[0][1].sizes for t in places]
+        own = [least.sizes if (least := self._least(way, t)) else sizes for t, sizes in zip(places, best)]
+        bounds = np.array([self.log_bound(t) for t in places]) if flat else np.zeros(3)
+        slack, logs = bounds.max() - bounds, self._logs(places)
+        with suppress(Stuck), np.errstate(all="ignore"):
+            path = paths.best(logs, np.array([sizes.reaching.mean() for sizes in own]) + slack, self._wanted)
+            losses = [paths.sizes(path, log, self._wanted).pairs - sizes.pairs for log, sizes in zip(logs, best)]
+            # Where the path itself loses, the rules have to be as fine as if the value were that much greater.
+            spare = np.maximum(slack - np.maximum(losses, 0), 0)
+            spread = np.interp(np.linspace(0, 2, _SAMPLES), range(3), spare)
+            return Plan(path, spread, float(np.max(losses - slack)))
+        return None
+
+    def _way(self, cell: Cell) -> int:
+        return self._ways(sum(cell.ends) / 2)[0][0]
+
+    def loss(self, cell: Cell, flat: bool = False) -> float:
+        return plan.loss if (plan := self._plan(cell, self._way(cell), flat)) else math.inf
+
+    def is_window(self, cell: Cell) -> bool:
+        """Whether one relative window can serve it."""
+        return cell.level >= _MAX_LEVEL or self.loss(cell) < _WINDOW_LOSS_NATS
+
+    def cell(self, t: float) -> Cell:
+        cell = Cell.at(self.level, t)
+        while not self.is_window(cell):
+            # The loss grows at most like the square of the width.
+            excess = min(self.loss(cell), 1e6) / _WINDOW_LOSS_NATS
+            cell = Cell.at(min(cell.level + max(int(math.log(excess, 4)), 1), _MAX_LEVEL), t)
+        return cell
+
+    def _window(self, cell: Cell, way: int, flat: bool, nats: float) -> Window | None:
+        def build() -> Window | None:
+            if plan := self._plan(cell, way, flat):
+                logs = self._logs(cell.samples(_SAMPLES))
+                with suppress(Stuck), np.errstate(all="ignore"):
+                    return Window(*self._sides.ways[way], plan.path, logs, plan.slack, self._wanted, nats)
+            return None
+
+        return self._sides.window((self, cell, way, flat, nats), build)
+
+    def _attempts(self, cell: Cell, t: float, flat: bool, nats: float) -> Iterator[tuple[Cell, int, bool, float]]:
+        yield cell, self._way(cell), flat, nats
+        if nats < FULL_NATS:
+            yield cell, self._way(cell), flat, FULL_NATS
+        level = cell.level + _RETRY_LEVELS
+        narrow = Cell(level, min(Cell.at(level, t).place, (cell.place + 1 << _RETRY_LEVELS) - 1))
+        for way, _ in self._ways(sum(narrow.ends) / 2):
+            yield narrow, way, False, FULL_NATS + _RETRY_NATS
+
+    def read(
+        self,
+        cell: Cell,
+        t: np.longdouble,
+        nats: float,
+        enough: Callable[[Reading], bool],
+        flat: bool = False,
+        at: np.clongdouble | None = None,
+    ) -> Reading:
+        """The first reading that is good enough, or else the best. `at` is a point to read in place of z(t)."""
+        found = []
+        for attempt in self._attempts(cell, float(t), flat, nats):
+            if (window := self._window(*attempt)) and (reading := window.read(self.z(t) if at is None else at)):
+                if enough(reading):
+                    return reading
+                found.append(reading)
+        if not found:
+            raise Stuck("every path got stuck")
+        return min(found, key=lambda reading: reading.log_scale + math.log(reading.error.imag))

@@ -1,0 +1,110 @@
+"""The Stieltjes transform and the mean capacity, from R(z) = E tr X (X - z)⁻¹ off the spectrum."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from flint import acb, arb, fmpq
+
+from ...arith.exact import ComplexRational
+from ...arith.precision import Goal, working_precision
+from ...laws.law import Transforms
+from ...runtime.caching import cached_property
+from . import cost
+from .cells import Cell
+from .counts import real_part
+from .fits import Estimate
+from .line import Line, depth_for
+from .mesh import Stuck
+from .poles import exact, extended
+from .profile import SPARE_NATS, Profile
+from .sides import Sides
+from .sizes import Wanted
+from .verdict import FLOAT_BITS, first_good, judged, right_bits
+from .window import Reading
+
+_BITS = 192
+# Off the spectrum R is so smooth that cells of this level can be windows.
+_WIDE = -1
+# R(z) is -E tr X / z to all the digits of a float from here on, in units of the top of the spectrum.
+_FAR = 2.0**64
+_MAX_LOG = 150
+
+
+class SaddleTransforms(Transforms):
+    def __init__(self, sides: Sides) -> None:
+        self._sides, self._pair = sides, sides.pair
+
+    def seconds(self, quantity: str, z: ComplexRational, goal: Goal) -> float:
+        return cost.seconds(self._pair, quantity, goal)
+
+    @cached_property
+    def _top(self) -> np.longdouble:
+        """Far enough above the greatest eigenvalue for R to be a power series in 1/z, to all the digits of a float."""
+        cost.require_within_limits(self._pair)
+        return np.longdouble(2 * (sum(math.sqrt(poles.trace) for poles in self._sides.poles) + 8) ** 2)
+
+    @cached_property
+    def _negative(self) -> Profile:
+        """With snr = (e^t - 1) / top and z = -1 / snr, the derivative of the capacity in t."""
+
+        def scaled_snr(t: np.longdouble) -> np.longdouble:
+            return np.longdouble(max(np.expm1(t), 1 / _FAR))
+
+        def slope(t: np.longdouble, reading: Reading) -> Estimate:
+            return real_part(reading)._replace(log_scale=t - np.log(scaled_snr(t)))
+
+        return Profile(
+            Line(self._sides, lambda t: np.clongdouble(-self._top / scaled_snr(t)), Wanted.MODULUS, _WIDE), slope
+        )
+
+    def _place(self, snr: fmpq) -> tuple[arb, np.longdouble]:
+        """t as a ball, and the nearest t that is not too small."""
+        with working_precision(_BITS):
+            t = (snr * self._pair.unit() * exact(self._top)).log1p()
+            if t > _MAX_LOG:
+                raise Stuck("the argument is too extreme")
+            return t, extended(t.max(1 / _FAR))
+
+    def capacity(self, snr: fmpq, goal: Goal) -> arb:
+        def attempts(bits: int) -> Iterator[arb]:
+            t, end = self._place(snr)
+            rough = np.log1p(np.exp(self._sides.typical) * float(np.expm1(end) / self._top)).sum() / float(end)
+            for thorough in False, True:
+                log_tolerance = math.log(rough) - (max(bits, FLOAT_BITS) if thorough else bits) * math.log(2) - 3
+                found = None
+                with suppress(Stuck), working_precision(_BITS):
+                    found = self._negative.integral(np.longdouble(0), end, log_tolerance, thorough) * t / exact(end)
+                if found is not None:
+                    yield found
+
+        return judged(lambda bits: first_good(attempts(bits), bits), goal)
+
+    def stieltjes(self, z: ComplexRational, goal: Goal) -> Any:
+        return judged(lambda bits: self._stieltjes(z, bits), goal)
+
+    def _stieltjes(self, z: ComplexRational, bits: int) -> Any:
+        with working_precision(_BITS):
+            upper = acb(z.real, abs(z.imag)) / self._pair.unit()
+            if abs(abs(upper).log()) > _MAX_LOG - math.log(self._top):
+                raise Stuck("the argument is too extreme")
+            point = np.clongdouble(extended(upper.real) + 1j * extended(upper.imag))
+        if z.imag:
+            line, t = Line(self._sides, lambda _: point, Wanted.PARTS, 0), np.longdouble(0)
+            cell = Cell(0, 0)
+        else:
+            line, t = self._negative.line, self._place(-1 / z.real)[1]
+            cell = line.cell(float(t))
+
+        def transform(reading: Reading) -> Any:
+            with working_precision(_BITS):
+                real, imag = map(
+                    arb, (reading.value.real, reading.value.imag), (reading.error.real, reading.error.imag)
+                )
+                value = (acb(real, imag if z.imag > 0 else -imag) if z.imag else real) * exact(reading.log_scale).exp()
+                return (self._pair.p - reading.offset - value) / (self._pair.p * z.ball())
+
+        nats = depth_for(bits * math.log(2) + SPARE_NATS)
+        return transform(line.read(cell, t, nats, lambda reading: right_bits(transform(reading)) >= bits, at=point))

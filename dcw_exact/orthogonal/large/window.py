@@ -1,0 +1,88 @@
+"""One path and its tables, at two resolutions, for all the z of a window."""
+
+import cmath
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .bases import spanning
+from .path import Path, Paths
+from .poles import EXTENDED_EPS
+from .rules import Integrand, Rule
+from .sizes import Wanted
+from .sums import Kernels, Sums
+from .table import Psi, Total, tabulated
+
+_EPS = 2.0**-53
+_BASIS_SAMPLES = (1 + np.cos(np.linspace(0, np.pi, 9))) / 2
+# The finer resolution goes this much deeper, and has one more node on every panel.
+_FINER_NATS = 2.0
+
+
+class Reading(NamedTuple):
+    """R = Σ k U_k = offset + value exp(log_scale), and the estimated error of each part. At real z only Im holds."""
+
+    offset: float
+    log_scale: np.longdouble
+    value: complex
+    error: complex
+
+
+class Window:
+    def __init__(
+        self, paths: Paths, sums: Sums, path: Path, logs: np.ndarray, slack: np.ndarray, wanted: Wanted, nats: float
+    ) -> None:
+        self._psi, self._sums, self._wanted = paths.psi, sums, wanted
+        integrand = Integrand(paths, path, logs, slack, wanted)
+        block = 4 if nats <= 33 else 2
+        coarse, fine = (integrand.panels(nats + more) for more in (0, _FINER_NATS))
+        finer = Rule(integrand, fine._replace(orders=fine.orders + 1), nats + _FINER_NATS, block)
+        rules = [Rule(integrand, coarse, nats, block), finer]
+        self._tables, right, self._loss = tabulated(paths.patches, rules)
+        self._nodes = [(rule.r, rule.log_g) for rule in rules]
+        self.bytes = sum(table.bytes for tables in self._tables for table in tables)
+        self._has_all_pairs = wanted is not Wanted.DENSITY or not (finer.r.imag == 0).any()
+        z = np.exp(np.unique(np.append(logs, logs[0] + (logs[-1] - logs[0]) * _BASIS_SAMPLES)))[:, None]
+        self._left = spanning(np.vstack(self._psi.fractions(1 - finer.r / z) * np.exp(finer.node_depths())[:, None]))
+        self._projections = lru_cache(maxsize=2)(
+            lambda bits: [
+                side.projected(basis.synthesis) for side, basis in zip(sums.shares(bits), (self._left, right))
+            ]
+        )
+
+    def _totals(self, resolution: int, z: np.clongdouble, kernels: Kernels) -> list[Total]:
+        r, log_g = self._nodes[resolution]
+        t = 1 - r / z
+        fractions, (log_psi, turn) = self._psi.fractions(t) / -complex(z), self._psi.polar(t)
+        at_nodes = (fractions @ self._left.analysis) @ kernels.matrices
+        psi = Psi(log_psi + log_g, turn, fractions @ self._psi.counts, at_nodes)
+        return [table.total(psi, kernels.plain) for table in self._tables[resolution]]
+
+    def read(self, z: np.clongdouble) -> Reading | None:
+        with np.errstate(all="ignore"):
+            reading = self._read(z)
+        return reading if cmath.isfinite(reading.value) and cmath.isfinite(reading.error) else None
+
+    def _read(self, z: np.clongdouble) -> Reading:
+        kernels = self._sums.kernels(z, self._projections)
+        totals = [self._totals(resolution, z, kernels) for resolution in (0, 1)]
+        top = max(total.log_scale for total in totals[1])
+        factors = [[float(np.exp(total.log_scale - top)) for total in parts] for parts in totals]
+        coarse, fine = (np.sum([t.value * f for t, f in zip(*both)], axis=0) for both in zip(totals, factors))
+        sizes = np.array([total.size * factor for total, factor in zip(totals[1], factors[1])])
+        # Real pairs have their imaginary parts from z alone, and keep them to relative accuracy.
+        leak = min(1.0, abs(float(z.imag / abs(z))) * (2 + kernels.centre))
+        size, imaginary_size = sizes.sum(0), [leak if table.is_real else 1 for table in self._tables[1]] @ sizes
+        log_scale, difference = top + kernels.log_size, fine[1] - coarse[1]
+        # Σ U_k = 1. Without the real pairs, what is left of that is a zero imaginary part.
+        defect = fine[0] - float(np.exp(-log_scale)) if self._has_all_pairs else 1j * fine[0].imag
+        logs = float(abs(top) + np.abs(self._nodes[1][1]).max())
+        error = abs(difference) + abs(defect) * size[1] / size[0] + _EPS * self._loss * size[1]
+        error += EXTENDED_EPS * logs * abs(fine[1])
+        imaginary_error = error
+        if self._wanted is Wanted.PARTS:
+            # The errors of the imaginary parts are smaller in proportion to their terms.
+            seen = abs(difference.imag) + abs(defect.imag) * size[1] / size[0]
+            imaginary_error = min(error, seen + error * imaginary_size[1] / size[1])
+        return Reading(kernels.centre, log_scale, complex(fine[1]), complex(error, imaginary_error + 1e-300))
