@@ -18,8 +18,11 @@ from ...spectra.spectrum import Spectrum
 from .entries import scaled_gammas
 
 _MAX_LOST_BITS = 30_000
-# CPU seconds, measured at 256 bits: for one incomplete gamma function with its share of the rest, and for one product.
-_GAMMA_SECONDS = 1.5e-4
+# CPU seconds, measured at 256 bits: for an entry at a high snr, for what a low one adds to it, and for one product.
+_ENTRY_SECONDS = 4e-5
+_WEAK_ENTRY_SECONDS = 1.7e-4
+# The series of an entry lengthens with u, until the continued fraction takes over.
+_LOG_WEAK_FROM = 2.0
 _PRODUCT_SECONDS = 8e-7
 _NODE_SECONDS = 4e-4
 
@@ -111,7 +114,9 @@ class Transform:
         orders = sum(max(side.multiplicities) for side in self._sides) - 2
         products = 2 * self.m**2 * self.n + self.m**3 + distinct * orders * (8 + orders)
         growth = max(bits / 256, 1)
-        return _NODE_SECONDS + _GAMMA_SECONDS * distinct * growth**1.8 + _PRODUCT_SECONDS * products * growth
+        weakness = math.exp(min(self._log_weak - _LOG_WEAK_FROM, 0) * 2 / 3)
+        entry = _ENTRY_SECONDS + _WEAK_ENTRY_SECONDS * weakness * growth**0.8
+        return _NODE_SECONDS + (entry * distinct + _PRODUCT_SECONDS * products) * growth
 
     def _tables_at(self, bits: int) -> _Tables:
         short, long = self._sides

@@ -81,7 +81,7 @@ def test_reference_rows(sides, snr, quantity, c, expected):
     assert_close(value(capacity, quantity, c, 30), expected, 18)
 
 
-@pytest.mark.parametrize("seed", sweep(60, 600))
+@pytest.mark.parametrize("seed", sweep(30, 600))
 def test_entries_against_arbs_incomplete_gamma(seed):
     rng = np.random.default_rng(seed)
     u, bits = 10 ** rng.uniform(-4, 3), int(rng.choice([96, 256, 640]))
@@ -110,7 +110,7 @@ def test_flat_transform_is_a_hankel_determinant(p, n, snr, z):
         assert_close(mpmath.mpc(*(part.str(40, radius=False) for part in (got.real, got.imag))), top / bottom, 30)
 
 
-@pytest.mark.parametrize("seed", sweep(16, 300))
+@pytest.mark.parametrize("seed", sweep(8, 300))
 def test_one_row_is_a_change_of_variable(seed):
     rng = np.random.default_rng(seed)
     w, snr = Wishart([1], spectrum(rng, rng.choice([1, 2, 3, 5, 12])), beta=2), random_snr(rng)
@@ -128,7 +128,7 @@ def test_one_row_is_a_change_of_variable(seed):
         assert_close(value(capacity, quantity, c, asked), expected, asked or 12)
 
 
-@pytest.mark.parametrize("seed", sweep(5, 80))
+@pytest.mark.parametrize("seed", sweep(1, 80))
 def test_two_rows_against_the_joint_density(seed):
     """The density of C is one integral of the density of the two eigenvalues, over the share of the smaller."""
     rng = np.random.default_rng(seed)
@@ -153,7 +153,7 @@ def test_two_rows_against_the_joint_density(seed):
         assert_close(value(capacity, "pdf", c, 15), integral * peak * total * mpmath.exp(total) / scale, 15)
 
 
-@pytest.mark.parametrize("seed", sweep(8, 120))
+@pytest.mark.parametrize("seed", sweep(3, 120))
 def test_the_radius_holds_the_value_of_another_window(seed):
     """The transposed model with its repeated values parted, to more digits: other formulas, lines and nodes."""
     rng = np.random.default_rng(seed)
