@@ -9,9 +9,10 @@ MAX_SECONDS = 900
 # Of the ratio of the largest variance of an entry to the smallest.
 MAX_LOG_RATIO = 140
 
-_PER_STEP = 4e-3
-_PER_SWEPT_MOVE, _PER_SWEPT_STATE = 1e-8, 5e-7
-_PER_BAND_STATE, _PER_BAND_SQUARE = 3e-5, 6e-8
+_PER_STEP = 1.2e-2
+_PER_SWEPT_MOVE, _PER_SWEPT_STATE = 2e-8, 8e-7
+_LEAST_SWEEPS, _ENTRIES_PER_SWEEP, _EASY_LEVELS = 35, 200, 5
+_PER_BAND_STATE, _PER_BAND_SQUARE = 1.2e-4, 6e-8
 _PER_BALL, _PER_BALL_MOVE, _LIMB_BITS = 5e-6, 6e-8, 1500
 _TAIL_BITS_PER_STEP = 6
 
@@ -25,7 +26,7 @@ class Costs:
             self.narrow, self._step, self._moves = False, math.inf, math.inf
             return
         self._moves = int(levels.sum()) * states.typical_moves(rows, columns) / 2
-        sweeps = 30 + pair.lam.rank * pair.gamma.rank / 12
+        sweeps = _LEAST_SWEEPS + pair.lam.rank * pair.gamma.rank / _ENTRIES_PER_SWEEP + (pair.m / _EASY_LEVELS) ** 3
         swept = sweeps * (_PER_SWEPT_MOVE * self._moves + _PER_SWEPT_STATE * levels.sum())
         banded = levels.sum() * (_PER_BAND_STATE + _PER_BAND_SQUARE * (1.5 * levels.max()) ** 2)
         # Whether to solve for all the states at once, as a banded system.

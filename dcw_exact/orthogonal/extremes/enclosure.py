@@ -2,6 +2,7 @@
 The flow keeps order, so that part bounds the relative error, however stiff the system is."""
 
 import math
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from flint import arb, arb_poly
 from ...errors import AccuracyError
 from ...runtime.progress import tracked
 from . import legendre
-from .collocation import Corrector, Frame, residual, scaled_rates
+from .collocation import Frame, residual, scaled_rates
+from .corrector import Corrector
 from .extended import powers_of_two
 from .marching import DEGREE
 from .pieces import Piece, flux
@@ -58,6 +60,7 @@ def step(system: System, frame: Frame, last: Enclosure, bits: int) -> Enclosure:
     unit = (last.u[0] / sizes[0]).mid()
     exact = last.u / unit
     first, scales = np.array([ball.mid() for ball in exact], object), 1 / sizes
+    corrector = lru_cache(1)(partial(Corrector, system, frame, rates, shape=(first * scales).astype(float)))
     slope, gained = np.full((system.size, 1), arb(0)), 0
     for _ in tracked(range(bits // _LEAST_GAIN_BITS + 3), bits // 45 + 2, "refining"):
         u = legendre.integral(slope, first)
@@ -70,7 +73,7 @@ def step(system: System, frame: Frame, last: Enclosure, bits: int) -> Enclosure:
         if degree == 1 or gained - math.log2(np.abs(rough[:, -2:]).max() + 1e-300) < bits + 10:
             degree = degree // DEGREE * DEGREE + DEGREE
         padding = np.zeros((system.size, degree - slope.shape[1]))
-        change = Corrector(system, frame, rates, degree)(np.hstack([rough, padding]) / size, _TOLERANCE)
+        change = corrector(degree)(np.hstack([rough, padding]) / size, _TOLERANCE)
         if change is None:
             raise AccuracyError(_FAILURE)
         change = (change * size).astype(object) * (sizes * arb((1, -gained)))[:, None]

@@ -107,7 +107,7 @@ class SystemInFloats(_SystemLaw):
             return below
         if piece.offset is None or (1 - below).rel_accuracy_bits() > goal.bits + _SPARE_BITS:
             return 1 - below
-        above = piece.at(arb(piece.frame.end)) - piece.at(y)
+        above = piece.beyond(y)
         while True:
             piece = self._path[index := index + 1]
             above += piece.at(end := arb(piece.frame.end))

@@ -10,7 +10,8 @@ from flint import arb, arb_poly
 from ...arith.precision import widened
 from ...errors import AccuracyError
 from . import legendre
-from .collocation import Corrector, Frame, residual, scaled_rates
+from .collocation import Frame, residual, scaled_rates
+from .corrector import Corrector
 from .extended import EPSILON, Long, to_ball
 from .pieces import Piece, flux
 from .series import first_frame, series, short
@@ -20,10 +21,12 @@ DEGREE = 20
 _TOLERANCE = 2e-15
 # Of log(end / start).
 _MAX_WIDTH, _MIN_WIDTH = 0.7, 1e-6
+_LEAST_TREND = 0.7
 # In one step the density may fall by about this many nats, which cancel.
 _MAX_FALL = 5
 # The two passes of a step: the second corrects the first, from a residual in long floats.
 _PASSES = (float, 1e-9), (Long, 1e-8)
+_MAX_SECOND_CHANGE = 1e-7
 
 
 class Outcome(NamedTuple):
@@ -35,7 +38,8 @@ class Outcome(NamedTuple):
     exponents: np.ndarray
     growth: float  # d log / d log x, midway between that of the fastest and of the slowest state
     decay: float  # the fall of that growth with x
-    width: float  # to try next
+    width: float  # that this step could have had
+    trend: float = 1.0  # that width over the one before, if it fell
 
 
 def _weights(system: System, exponents: np.ndarray) -> np.ndarray:
@@ -64,13 +68,16 @@ def start(system: System, constant: arb) -> Outcome:
 
 def _solve(system: System, frame: Frame, first: np.ndarray) -> np.ndarray | None:
     rates = scaled_rates(system, frame)
-    correct, slope = Corrector(system, frame, rates, DEGREE), np.zeros((system.size, DEGREE), Long)
+    correct, slope = Corrector(system, frame, rates, DEGREE, first.astype(float)), np.zeros((system.size, DEGREE), Long)
     for kind, tolerance in _PASSES:
         u = legendre.integral(slope.astype(kind), first.astype(kind))
         defect = residual(system, frame, u, slope.astype(kind), system.energies.astype(kind), rates @ u)
         if (change := correct(defect.astype(float), tolerance)) is None:
             return None
         slope += change
+    # The second change is the error of the first pass, so it shows whether the sweeps were as good as they seemed.
+    if not np.abs(change).max() < _MAX_SECOND_CHANGE * (1 + np.abs(slope).max()):
+        return None
     return legendre.integral(slope, first)
 
 
@@ -93,7 +100,7 @@ def _piece(system: System, frame: Frame, amplitude: arb, u: np.ndarray) -> Piece
 
 def _step(system: System, last: Outcome, sizes: np.ndarray, signed: bool) -> tuple[Outcome, np.ndarray]:
     """The longest step that resolves every state to a part of its size; and the polynomials on it."""
-    x, width, shifts = last.piece.frame.end, last.width, np.frexp(sizes)[1]
+    x, width, shifts = last.piece.frame.end, last.width * last.trend, np.frexp(sizes)[1]
     top = int((last.exponents + shifts + system.weights[1]).max())
     exponents, first, sizes = last.exponents + shifts - top, np.ldexp(last.u, -shifts), np.ldexp(sizes, -shifts)
     while width > _MIN_WIDTH:
@@ -109,7 +116,8 @@ def _step(system: System, last: Outcome, sizes: np.ndarray, signed: bool) -> tup
             drift = _TOLERANCE * excess / 50 + EPSILON * (16 + system.power * taken)
             piece = _piece(system, frame, widened(last.amplitude, last.amplitude * drift) * arb((1, top)), u)
             amplitude = piece.scale * frame.factor(frame.end)
-            return Outcome(piece, amplitude, end, exponents, last.growth, last.decay, width), u
+            trend = min(max(width / last.width, _LEAST_TREND), 1)
+            return Outcome(piece, amplitude, end, exponents, last.growth, last.decay, width, trend), u
     raise AccuracyError("the steps for the largest eigenvalue do not converge for these spectra")
 
 

@@ -27,6 +27,11 @@ class Piece(NamedTuple):
         t = (x - frame.middle) / frame.half if frame.start else x / frame.end
         return self.scale * frame.factor(x) * (self.flux(t) / x if density else self.mass(t))
 
+    def beyond(self, x: arb) -> arb:
+        """The mass from x to the end. The error of the scale enters once, after the two values have cancelled."""
+        unscaled = self._replace(scale=arb(1))
+        return self.scale * (unscaled.at(arb(self.frame.end)) - unscaled.at(x))
+
 
 def flux(frame: Frame, power: float, mass: arb_poly, energy: arb_poly) -> arb_poly:
     """Σ w (pn/2 - x H) u, from Σ w u and Σ w H u."""

@@ -1,8 +1,7 @@
 """The system x g' = (pn/2 - x H - L/2) g, whose weighted sum is the cdf. Here x is in units of max(Λ) max(Γ)."""
 
 import math
-from itertools import groupby
-from operator import itemgetter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ class System:
         self._sides = sorted((pair.lam, pair.gamma), key=lambda side: len(side.multiplicities))
         self._tables = states.tables(*(side.multiplicities for side in self._sides))
         self.size, self.power = len(self._tables), pair.lam.rank * pair.gamma.rank / 2
+        self.levels = self._tables[:, :-1, :-1].sum((1, 2))
         source, target, rate = states.moves(self._tables)
         # L/2 = diag(leaving) - rates.
         self.rates = csr_array((rate / 2, (source.astype(np.int32), target.astype(np.int32))), (self.size, self.size))
@@ -48,15 +48,21 @@ class System:
     @cached_property
     def _neighbours(self) -> list[list[tuple[arb, list[int]]]]:
         """For each state, the states one move away, grouped by the rate."""
-        ends, rates, targets = (part.tolist() for part in (self.rates.indptr, self.rates.data, self.rates.indices))
-        balls = {rate: arb(rate) for rate in set(rates)}
-        rows = (sorted(zip(rates[lo:hi], targets[lo:hi])) for lo, hi in zip(ends, ends[1:]))
-        return [[(balls[rate], [j for _, j in group]) for rate, group in groupby(row, itemgetter(0))] for row in rows]
+        moves = self.rates.tocoo()
+        order = np.lexsort((moves.data, moves.row))
+        sources, rates, targets = moves.row[order], moves.data[order], moves.col[order].tolist()
+        starts = np.flatnonzero((np.diff(sources, prepend=-1) != 0) | (np.diff(rates, prepend=0) != 0))
+        balls = {rate: arb(rate) for rate in np.unique(rates).tolist()}
+        groups: list[list[tuple[arb, list[int]]]] = [[] for _ in range(self.size)]
+        spans = pairwise([*starts.tolist(), len(targets)])
+        for source, rate, (start, end) in zip(sources[starts].tolist(), rates[starts].tolist(), spans):
+            groups[source].append((balls[rate], targets[start:end]))
+        return groups
 
-    def _gathered(self, values: list[Any]) -> list[Any]:
-        return [
-            sum(sum(map(values.__getitem__, targets)) * rate for rate, targets in groups) for groups in self._neighbours
-        ]
+    def _gathered(self, values: list[Any], count: int | None = None) -> list[Any]:
+        """rates @ values, in the first `count` states."""
+        read, rows = values.__getitem__, self._neighbours[:count]
+        return [sum([sum(map(read, targets)) * rate for rate, targets in groups]) for groups in rows]
 
     def inflow(self, values: np.ndarray) -> np.ndarray:
         """rates @ values, for floats or for balls."""
@@ -76,9 +82,11 @@ class System:
         terms = [np.full(self.size, arb(0))]
         terms[0][0] = 1 / weights[0]
         for k in range(degree):
-            term = terms[k] * (k + self.power - self.leaving) + self.inflow(terms[k])
-            term[1:] /= energies[1:]
-            term[0] = -(weights[1:] @ term[1:]) / weights[0]
+            # A move changes the level by at most 1, so the term in x^-k lives on the levels up to k.
+            end, term = int(np.searchsorted(self.levels, k + 2)), np.full(self.size, arb(0))
+            term[:end] = terms[k][:end] * (k + self.power - self.leaving[:end]) + self._gathered(list(terms[k]), end)
+            term[1:end] /= energies[1:end]
+            term[0] = -(weights[1:end] @ term[1:end]) / weights[0]
             terms.append(term)
         return np.array(terms).T
 
