@@ -117,4 +117,6 @@ def jakes_correlation(size: int, spacing: Any) -> np.ndarray:
     size, step = integer(size, "size", 1, MAX_MATRIX_SIZE), exact_expression(_as_written(spacing), "spacing")
     if step.is_nonnegative is False:
         raise InputError(f"spacing = {shown(spacing)} must not be negative; it is a distance in wavelengths")
-    return _toeplitz(*[[sympy.besselj(0, 2 * sympy.pi * step * k) for k in range(size)]] * 2)
+    turns = [step * k for k in range(size)]
+    row = [sympy.besselj(0, 2 * sympy.pi * t, evaluate=False) if t != 0 else sympy.S.One for t in turns]
+    return _toeplitz(row, row)

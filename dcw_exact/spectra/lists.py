@@ -12,8 +12,9 @@ from ..errors import InputError, shown, warn
 from .spectrum import MAX_SIZE, RationalSpectrum, Spectrum, listed
 from .written import DOUBLE_EPSILON, float_epsilon, float_noise, format_of, is_rounded
 
-# Decimals this long were printed by a program, not typed.
+# A program printed a list that has a decimal this long, or whose most negative one is this long.
 _PRINTED_DIGITS = 6
+_PRINTED_NOISE_DIGITS = 2
 # Beside a negative eigenvalue, positive ones up to this many times it, or times epsilon, are noise too.
 _NOISE_SPREAD = 4
 
@@ -46,11 +47,12 @@ def warn_of_sizes(lam: object, gamma: object, remedy: str) -> None:
         )
 
 
-def _epsilon(entries: list[Any]) -> float:
+def _epsilon(entries: list[Any], lowest: Any) -> float:
     """Of the floats that the list was computed in, or 0 if it is exact."""
     written = format_of(filter(is_rounded, entries))
-    printed = DOUBLE_EPSILON if written.digits >= _PRINTED_DIGITS else 0.0
-    return max(written.epsilon, printed, *map(float_epsilon, entries))
+    noise = format_of(filter(is_rounded, [lowest]))
+    is_printed = written.digits >= _PRINTED_DIGITS or noise.digits >= _PRINTED_NOISE_DIGITS
+    return max(written.epsilon, DOUBLE_EPSILON * is_printed, *map(float_epsilon, entries))
 
 
 def _without_noise(entries: list[Any], name: str) -> list[fmpq]:
@@ -59,7 +61,7 @@ def _without_noise(entries: list[Any], name: str) -> list[fmpq]:
     values = [rational(real, f"{name}[{i}]") for i, (real, _) in enumerate(parts)]
     largest, lowest = max(values), min(values)
     if lowest < 0 or any(imaginary for _, imaginary in parts):
-        epsilon = _epsilon([real for real, _ in parts])
+        epsilon = _epsilon([real for real, _ in parts], parts[values.index(lowest)][0])
         noise = max(largest, fmpq(0)) * rational(float_noise(epsilon, len(values)), name)
         for i, (value, (real, imaginary)) in enumerate(zip(values, parts)):
             if imaginary and abs(rational(imaginary, f"{name}[{i}]")) > noise:

@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from ...errors import AccuracyError, InputError
+from ...runtime.progress import working
 from ..algebraic import enclose, largest_groups, nonzero_roots, positive_eigenvalues, spectrum_of_roots
 from ..spectrum import RationalSpectrum, Spectrum
 from . import modular, symmetric
@@ -25,13 +26,14 @@ _MAX_CHARPOLY_SECONDS = 120
 
 def spectrum_of_matrix(matrix: Any, name: str, beta: int, centered: bool = False) -> Spectrum:
     """The eigenvalues of a covariance matrix A, or of P A P with P = 1 - ones/size if `centered`."""
-    table = read_table(square_array(matrix, name), name)
-    if any(getattr(value, "free_symbols", None) for value in table.matrix.palette or ()):
-        from .symbolic import spectrum_of_symbolic_matrix
+    with working(f"eigenvalues of {name}"):
+        table = read_table(square_array(matrix, name), name)
+        if any(getattr(value, "free_symbols", None) for value in table.matrix.palette or ()):
+            from .symbolic import spectrum_of_symbolic_matrix
 
-        spectrum = spectrum_of_symbolic_matrix(table, beta, centered)
-    else:
-        spectrum = _spectrum(checked(table, beta, centered))
+            spectrum = spectrum_of_symbolic_matrix(table, beta, centered)
+        else:
+            spectrum = _spectrum(checked(table, beta, centered))
     if not spectrum.rank:
         raise InputError(f"{name} is zero{' once it is centered' * centered}; it needs a positive eigenvalue")
     spectrum.typed_float = table.typed_float()

@@ -31,8 +31,8 @@ _SECONDS_PER_TERM = 1e-6
 _VALUES_PER_ROOT = 25
 
 
-def is_affordable(matrix: Hermitian, bits: int, seconds: float) -> bool:
-    time, memory = refinement.cost(matrix, bits)
+def is_affordable(matrix: Hermitian, bits: int, seconds: float, is_clustered: bool = False) -> bool:
+    time, memory = refinement.cost(matrix, bits, is_clustered)
     return time <= seconds and memory <= _MAX_BYTES
 
 
@@ -67,7 +67,7 @@ class Eigenvalues:
         is_large = matrix.size > MAX_EXACT_SIZE
         limit = _MAX_LARGE_SECONDS if is_large else MAX_SECONDS
         if held.bits(matrix) < bits:
-            if not is_large and self._root_seconds() < min(refinement.cost(matrix, bits)[0], limit):
+            if not is_large and self._root_seconds() < min(refinement.cost(matrix, bits, False)[0], limit):
                 return [root.ball(ctx.prec) for root in tracked(self._roots, len(self.counts), self._label)]
             if not is_affordable(matrix, bits, limit):
                 return self._past_the_limit(is_large)

@@ -44,11 +44,11 @@ def _depth(size: int, bits: int) -> int:
     return math.ceil((bits + WIDTH + 2 * math.log2(size) + math.log2(bits) + 5) / WIDTH)
 
 
-def cost(matrix: Hermitian, bits: int) -> tuple[float, float]:
-    """The seconds and bytes that `enclose` takes, roughly."""
+def cost(matrix: Hermitian, bits: int, is_clustered: bool) -> tuple[float, float]:
+    """The seconds and bytes that `enclose` takes, roughly. Turning a cluster changes every digit of its vectors."""
     size, depth, parts = matrix.size, _depth(matrix.size, bits), len(matrix.parts)
     length = min(matrix.entry_bits / WIDTH + 1, depth)
-    multiplications = (4 * min(length, depth / 2) + 16) * parts**2 * size**3
+    multiplications = ((depth * length if is_clustered else 4 * min(length, depth / 2)) + 16) * parts**2 * size**3
     step = multiplications * _SECONDS_PER_MULTIPLICATION
     step += depth * (parts * size**2 * _SECONDS_PER_DIGIT + _SECONDS_PER_LIMB)
     return step * bits / _BITS_PER_STEP, 4 * parts * size**2 * (length + 3 * depth + 20)

@@ -10,6 +10,7 @@ from flint import arb, fmpq
 from ...arith.exact import complex_parts, dyadic, rational
 from ...arith.precision import working_precision
 from ...errors import InputError
+from ...runtime.progress import tracked
 from ..written import DOUBLE_EPSILON, LARGEST_NOISE, Format, as_decimal, float_noise, format_of, is_rounded
 from .hermitian import Hermitian, approximation
 from .lapack import eigh, eigvalsh
@@ -54,8 +55,12 @@ def checked(table: Table, beta: int, centered: bool) -> Covariance:
     written = format_of(filter(is_rounded, table.sample()))
     if written.carrier and check.fault(check.noise(DOUBLE_EPSILON)):
         return checked(_restored(table, written), beta, centered)
-    tolerance = check.noise(epsilon := max(written.epsilon, table.epsilon)) + check.half_steps(written)
-    if fault := check.fault(tolerance):
+    noise = check.noise(epsilon := max(written.epsilon, table.epsilon))
+    steps = check.half_steps(written)
+    # Rounding parts two equal entries only at a tie, so a short table is held to more places in this.
+    fine = written if written.digits >= _FEWEST_DIGITS else written._replace(places=max(written.places, _FEWEST_DIGITS))
+    tolerance = noise + np.hypot.reduce(steps)
+    if fault := check.asymmetric(noise + check.half_steps(fine)) or check.indefinite(tolerance):
         raise fault
     return check.covariance(tolerance, epsilon, centered)
 
@@ -95,29 +100,37 @@ class _Check:
         return np.minimum(own, noise) * self.table.rounded
 
     def half_steps(self, written: Format) -> np.ndarray:
-        """Half a unit in each entry's last place, whether the table has fixed places or fixed digits."""
+        """Half a unit in the last place of each part of each entry, whether the table has fixed places or digits."""
+        parts = np.abs([self.given.written.real, self.given.written.imag][: len(self.given.parts)])
         unit = self.given.exponent * math.log10(2)
         with np.errstate(divide="ignore", over="ignore"):
-            leading = np.floor(np.log10(np.abs(self.given.written)) + unit)
+            leading = np.floor(np.log10(parts) + unit)
             steps = 10 ** (np.maximum(leading + 1 - max(written.digits, _FEWEST_DIGITS), -written.places) - unit)
             coarsest = _COARSEST_OF_OWN_SCALE * np.maximum(self.own_scale, np.power(10.0, -unit))
         steps = np.minimum(steps, np.minimum(coarsest, _COARSEST_OF_LARGEST * self.largest))
-        return steps * self.table.rounded * (math.sqrt(2) if self.is_complex else 1) / 2
+        return steps * self.table.rounded / 2
 
-    def fault(self, tolerance: np.ndarray) -> InputError | None:
-        name, quote, both = self.table.name, self.table.quote, (tolerance + tolerance.T) * (1 + _MARGIN)
+    def fault(self, noise: np.ndarray) -> InputError | None:
+        return self.asymmetric(noise[None]) or self.indefinite(noise)
+
+    def asymmetric(self, tolerances: np.ndarray) -> InputError | None:
+        """The first tolerance is for real parts, and the last for imaginary ones."""
+        name, quote = self.table.name, self.table.quote
+        both = (tolerances + tolerances.swapaxes(1, 2)) * (1 + _MARGIN)
         if self.matrix is not self.given:
-            for i, j in _beyond(np.abs(self.given.written.imag), self.given.parts[1] != 0, both):
+            for i, j in _beyond(np.abs(self.given.written.imag), self.given.parts[1] != 0, both[-1]):
                 return InputError(f"{name} is not real, as beta=1 requires: {quote(i, j)}")
-        for i, j in _beyond(*_asymmetry(self.matrix, self.given.exponent), both):
-            return InputError(f"{name} is not Hermitian: {quote(i, j)}" + (f" but {quote(j, i)}" if i != j else ""))
-        return self._indefinite((tolerance + tolerance.T) / 2 * self.weights * self.weights[:, None])
+        for part, sign, tolerance in zip(self.matrix.parts, (1, -1), (both[0], both[-1])):
+            for i, j in _beyond(*_asymmetry(part, sign, self.given), tolerance):
+                return InputError(f"{name} is not Hermitian: {quote(i, j)}" + f" but {quote(j, i)}" * (i != j))
+        return None
 
-    def _indefinite(self, tolerance: np.ndarray) -> InputError | None:
+    def indefinite(self, tolerance: np.ndarray) -> InputError | None:
         """Each negative eigenvalue is set against the errors of the entries that its own vector rests on."""
         slack = 4 * DOUBLE_EPSILON * self.size * np.abs(self.eigenvalues).max()
         if self.eigenvalues[0] >= -slack:
             return None
+        tolerance = (tolerance + tolerance.T) / 2 * self.weights * self.weights[:, None]
         values, vectors = eigh(self.scaled)
         values, v = values[values < 0], np.abs(vectors[:, values < 0])
         with np.errstate(over="ignore", invalid="ignore"):
@@ -160,18 +173,16 @@ def _beyond(defect: np.ndarray, is_broken: np.ndarray, tolerance: np.ndarray) ->
     return [divmod(int(excess.argmax()), len(excess))] if excess.max() >= 0 else []
 
 
-def _asymmetry(matrix: Hermitian, exponent: int) -> tuple[np.ndarray, np.ndarray]:
-    """|M - M†|, and where it is not exactly zero."""
-    size, is_broken = np.zeros(matrix.parts.shape[1:]), np.zeros(matrix.parts.shape[1:], bool)
-    for part, sign in zip(matrix.parts, (1, -1)):
-        if matrix.palette is None:
-            defect = np.ldexp(part, -exponent) - sign * np.ldexp(part.T, -exponent)
-            size, is_broken = np.hypot(size, defect), is_broken | (part != sign * part.T)
-        elif sign < 0 or (part != part.T).any():
-            pairs, index = np.unique(part.astype(np.int64) * len(matrix.palette) + part.T, return_inverse=True)
-            ones, others = ([matrix.palette[k] for k in side] for side in np.divmod(pairs, len(matrix.palette)))
-            gaps = [approximation(a, 256) - sign * approximation(b, 256) for a, b in zip(ones, others)]
-            floats = np.array([float(gap * dyadic(1, -exponent)) for gap in gaps])
-            size = np.hypot(size, floats[index].reshape(size.shape))
-            is_broken |= np.array([gap != 0 for gap in gaps])[index].reshape(size.shape)
-    return size, is_broken
+def _asymmetry(part: np.ndarray, sign: int, matrix: Hermitian) -> tuple[np.ndarray, np.ndarray]:
+    """|part - sign part^T|, and where it is not exactly zero."""
+    if matrix.palette is None:
+        scaled = np.ldexp(part, -matrix.exponent)
+        return np.abs(scaled - sign * scaled.T), part != sign * part.T
+    if sign > 0 and (part == part.T).all():
+        return np.zeros(part.shape), np.zeros(part.shape, bool)
+    pairs, index = np.unique(part.astype(np.int64) * len(matrix.palette) + part.T, return_inverse=True)
+    ones, others = ([matrix.palette[k] for k in side] for side in np.divmod(pairs, len(matrix.palette)))
+    both = tracked(zip(ones, others), len(pairs), "symmetry")
+    gaps = [approximation(a, 256) - sign * approximation(b, 256) for a, b in both]
+    unit, index = dyadic(1, -matrix.exponent), index.reshape(part.shape)
+    return np.abs([float(gap * unit) for gap in gaps])[index], np.array([gap != 0 for gap in gaps])[index]

@@ -59,7 +59,7 @@ def separated(covariance: Covariance) -> Spectrum | None:
             return None
         reached = enclosure.bits(matrix)
         bits = reached + lacking + _SPARE_BITS if is_settled or is_exact else min(2 * bits, _LAST_BITS)
-        if not is_affordable(matrix, bits, _MAX_SECONDS):
+        if not is_affordable(matrix, bits, _MAX_SECONDS, is_clustered=True):
             return None
 
 

@@ -91,6 +91,8 @@ def _require_size(size: int, name: str) -> None:
 def read_table(entries: np.ndarray, name: str) -> Table:
     if np.issubdtype(entries.dtype, np.integer) and np.abs(entries.astype(float)).max() < _LARGEST_EXACT_FLOAT:
         return Table(name, entries, Hermitian(entries[None].astype(float), None), False, 0.0)
+    if entries.dtype == np.longdouble and (entries == entries.astype(float)).all():
+        entries = entries.astype(float)
     if np.issubdtype(entries.dtype, np.inexact) and np.can_cast(entries.dtype, complex):
         for i, j in np.argwhere(~np.isfinite(entries))[:1]:
             raise InputError(f"{name}[{i},{j}] = {entries[i, j]} is not a finite number")
