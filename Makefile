@@ -21,6 +21,7 @@ test-slow: .venv/.extra-dev
 bench: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/speed.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/outage.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/matrices.py
 
 bench-real: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_range.py

@@ -77,6 +77,9 @@ class SpectrumPair:
         """With each irrational eigenvalue replaced by a rational that is right to these bits."""
         return SpectrumPair(self.lam.rounded(bits), self.gamma.rounded(bits))
 
+    def nearby(self) -> "SpectrumPair":
+        return SpectrumPair(self.lam.nearby(), self.gamma.nearby())
+
     def for_formulas(self) -> "SpectrumPair":
         return SpectrumPair(self.lam.for_formulas(), self.gamma.for_formulas())
 

@@ -77,6 +77,10 @@ class Spectrum(ABC):
         with working_precision(80):
             return self.balls()
 
+    def nearby(self) -> "Spectrum":
+        """One that agrees with this to 70 bits or more, and whose further bits cost little: for float results."""
+        return self
+
     def distinct_values(self) -> list[Any]:
         return [_rounded(ball) for ball in self.rough_balls()]
 

@@ -12,7 +12,7 @@ from support import assert_close
 
 from dcw_exact import AccuracyError, InputWarning, Wishart, constant_correlation, exponential_correlation
 from dcw_exact.arith.precision import working_precision
-from dcw_exact.spectra.matrices import enclosed, modular, refinement, spectrum_of_matrix
+from dcw_exact.spectra.matrices import enclosed, limbs, modular, refinement, spectrum_of_matrix
 from dcw_exact.spectra.matrices.table import read_table
 
 
@@ -137,6 +137,23 @@ def test_a_252_row_float_matrix_gives_exact_moments_and_digits():
     assert w.mean() == 252
     assert w.var() == sum((252 - k) * Fraction(entry) ** 2 * (2 if k else 1) for k, entry in enumerate(matrix[0]))
     assert w.sf(300) == pytest.approx(Wishart([1], np.linalg.eigvalsh(matrix), 2).sf(300), rel=1e-12, abs=0)
+
+
+def test_the_nearby_spectrum_costs_nothing(monkeypatch):
+    spectrum = spectrum_of_matrix(gram(30, 2) + np.eye(30), "C", 1, centered=True).scaled(fmpq(1, 3))
+    with working_precision(300):
+        true = spectrum.balls()
+    monkeypatch.setattr(refinement, "eigh", None)
+    nearby = spectrum.nearby()
+    assert (nearby.size, nearby.multiplicities) == (30, spectrum.multiplicities)
+    with working_precision(5000):
+        assert all(abs(ball / value - 1) < 2.0**-70 for value, ball in zip(true, nearby.balls(), strict=True))
+
+
+def test_products_skip_only_zeros():
+    band, dense = np.triu(np.tril(gram(600, 5).round(), 40), -3), gram(600, 5, is_complex=True).round()
+    band[250:520] = 0
+    assert (limbs.matmul(band, dense) == band @ dense).all()
 
 
 def test_repeats_in_large_matrices():

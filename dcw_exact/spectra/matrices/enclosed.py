@@ -14,7 +14,7 @@ from ...errors import AccuracyError, warn
 from ...runtime.caching import cached_property
 from ...runtime.progress import tracked
 from ..algebraic import AlgebraicSpectrum, largest_groups, positive_eigenvalues
-from ..spectrum import Spectrum
+from ..spectrum import RationalSpectrum, Spectrum
 from . import modular, refinement, symmetric
 from .hermitian import Hermitian
 from .refinement import Enclosure
@@ -55,6 +55,10 @@ class Eigenvalues:
         ends = list(accumulate(self.counts, initial=len(centres) - sum(self.counts)))
         return [((centres[a] - radius) * unit, (centres[b - 1] + radius) * unit) for a, b in zip(ends, ends[1:])]
 
+    @cached_property
+    def centres(self) -> list[fmpq]:
+        return [(low + high) / 2 for low, high in self._bounds(self.first)]
+
     def held(self, enclosure: Enclosure) -> list[arb]:
         return [arb((low + high) / 2, arb((high - low) / 2).upper()) for low, high in self._bounds(enclosure)]
 
@@ -91,7 +95,7 @@ class Eigenvalues:
             digits = int((binary_exponent(bounds[0][0] / (bounds[0][1] - bounds[0][0])) - 1) * math.log10(2))
             warn(f"{cause}; this result is for the model with them rounded to {digits} digits")
             self.has_warned = True
-        return [arb((low + high) / 2) for low, high in bounds]
+        return [arb(centre) for centre in self.centres]
 
     def _root_seconds(self) -> float:
         size = self.matrix.size
@@ -128,6 +132,10 @@ class EnclosedSpectrum(Spectrum):
     def rough_balls(self) -> list[arb]:
         with working_precision(96):
             return [ball * self.scale for ball in self.eigenvalues.held(self.eigenvalues.first)]
+
+    def nearby(self) -> RationalSpectrum:
+        values = [centre * self.scale for centre in self.eigenvalues.centres]
+        return RationalSpectrum({fmpq(0): self.size - self.rank, **dict(zip(values, self.multiplicities))})
 
     def elementary(self, top: int) -> list[Any]:
         if not self.has_rational_moments:

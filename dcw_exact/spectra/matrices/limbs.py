@@ -10,6 +10,7 @@ _BASE = 2.0**WIDTH
 # Bounds each part of a product of two complex digits, and its modulus.
 _LARGEST_PRODUCT = 2.0 ** (2 * WIDTH - 1)
 _EXACT_SUM = 2.0**52
+_BLOCK_ROWS = 256
 
 # The sum of digits * 2^(-WIDTH level) over {level: digits}. Each part of a digit is an integer within ±2^(WIDTH-1).
 Limbs: TypeAlias = dict[int, np.ndarray]
@@ -18,8 +19,19 @@ Limbs: TypeAlias = dict[int, np.ndarray]
 class Product(NamedTuple):
     left: Limbs
     right: Limbs
-    # np.matmul, or np.multiply.
+    # `matmul`, or np.multiply.
     times: Callable[..., np.ndarray]
+
+
+def matmul(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """In blocks of rows, so that Ctrl-C is heard, and the zeros around a band cost nothing."""
+    product = np.zeros((len(left), right.shape[1]), np.result_type(left, right))
+    for start in range(0, len(left), _BLOCK_ROWS):
+        rows = slice(start, start + _BLOCK_ROWS)
+        if len(used := np.flatnonzero(left[rows].any(axis=0))):
+            band = slice(used[0], used[-1] + 1)
+            np.matmul(left[rows, band].astype(product.dtype, copy=False), right[band], out=product[rows])
+    return product
 
 
 def _double(digits: np.ndarray) -> np.ndarray:
@@ -82,7 +94,7 @@ def mapped(function: Callable[[np.ndarray], np.ndarray], limbs: Limbs) -> Limbs:
 
 
 def _inner(product: Product) -> int:
-    return len(next(iter(product.right.values()), ())) if product.times is np.matmul else 1
+    return len(next(iter(product.right.values()), ())) if product.times is matmul else 1
 
 
 def total(summands: Sequence[Limbs], products: Sequence[Product], depth: int) -> Limbs:
@@ -117,7 +129,7 @@ def _terms(products: Sequence[Product], level: int, kind: np.dtype) -> Iterable[
         size = _inner(product) * _LARGEST_PRODUCT
         for one, digits in product.right.items():
             if level - one in product.left:
-                yield product.times(product.left[level - one].astype(kind), digits.astype(kind)), size
+                yield product.times(product.left[level - one], digits.astype(kind)), size
 
 
 def omitted(products: Sequence[Product], depth: int) -> float:

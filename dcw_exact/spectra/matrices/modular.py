@@ -10,6 +10,7 @@ from flint import fmpq, fmpz, fmpz_mod_poly_ctx, nmod_mat
 
 from ...runtime.progress import tracked
 from .hermitian import Hermitian
+from .limbs import matmul
 
 # FLINT's matrices take primes of a word; BLAS multiplies residues of the small ones without rounding.
 _WORD_PRIME_BITS = 60
@@ -120,7 +121,7 @@ def _by_traces(matrix: Hermitian, top: int, prime: int) -> list[int]:
         if len(traces) % 2:
             lower = upper
         else:
-            upper = ((upper @ first).astype(np.int64) % prime).astype(float)
+            upper = (matmul(upper, first).astype(np.int64) % prime).astype(float)
         traces.append(int((np.einsum("ij,ji->i", lower, upper) % prime).sum()))
     # Newton's identities.
     e = [1]

@@ -13,7 +13,7 @@ from ...runtime.progress import tracked
 from . import limbs
 from .hermitian import Hermitian
 from .lapack import eigh
-from .limbs import WIDTH, Limbs, Product
+from .limbs import WIDTH, Limbs, Product, matmul
 
 _BITS_PER_STEP = 40
 # Eigenvalues this many bits above the residual, or closer, are treated together.
@@ -92,7 +92,7 @@ class _Eigensystem:
     def _move(self, change: Limbs, centres: list[int]) -> None:
         steps = [old - new for old, new in zip(self.centres, centres)]
         products = [
-            Product(self.entries, change, np.matmul),
+            Product(self.entries, change, matmul),
             Product(limbs.from_integers([-centre for centre in centres], self.depth), change, np.multiply),
             Product(self.vectors, limbs.from_integers(steps, self.depth), np.multiply),
         ]
@@ -125,14 +125,14 @@ class _Eigensystem:
     def radius(self) -> int:
         """|R| / σ_min(X) bounds every error. σ_min > 0.7 is shown here, so 2 |R| also covers the norms' rounding."""
         vectors = self._unit_vectors()
-        if not np.linalg.norm(vectors.conj().T @ vectors - np.eye(self.size)) < 0.5:
+        if not np.linalg.norm(matmul(vectors.conj().T, vectors) - np.eye(self.size)) < 0.5:
             raise AccuracyError("the eigenvectors of this matrix did not stay independent")
         return 1 << math.ceil(self._log_radius() + WIDTH * self.depth)
 
     def correct(self, goal: float) -> None:
         """One Newton step. In the basis X the matrix is diag(d) + S, with S = X^-1 R."""
         residual, exponent = self._leading[0], self._leading[1] + _VECTOR_SHIFT
-        small = self._unit_vectors().conj().T @ residual
+        small = matmul(self._unit_vectors().conj().T, residual)
         depth = min(math.ceil((goal + math.log2(self.size) + 4) / WIDTH), self.depth)
         unit, centres = dyadic(1, exponent + WIDTH * self.depth), list(self.centres)
         reach = fmpq(*self._norm.as_integer_ratio()) * unit * 2**_CLUSTER_BITS
@@ -147,8 +147,8 @@ class _Eigensystem:
                 )
                 shifts, rotation = eigh((block + block.conj().T) / 2)
                 centres[cluster] = [centres[cluster.start]] * len(shifts)
-                small[:, cluster] = small[:, cluster] @ rotation
-                small[cluster] = rotation.conj().T @ small[cluster]
+                small[:, cluster] = matmul(small[:, cluster], rotation)
+                small[cluster] = matmul(rotation.conj().T, small[cluster])
                 rotations.append((cluster, rotation))
             centres[cluster] = [c + self._fixed(shift, exponent, depth) for c, shift in zip(centres[cluster], shifts)]
         gaps = self._gaps(centres)
@@ -157,13 +157,13 @@ class _Eigensystem:
         small /= gaps
         turn = np.zeros_like(small) if rotations else np.zeros(1)
         for cluster, rotation in rotations:
-            small[cluster] = rotation @ small[cluster]
+            small[cluster] = matmul(rotation, small[cluster])
             turn[cluster, cluster] = rotation - np.eye(len(rotation))
         mixing = limbs.total(
             [limbs.from_floats(small, exponent + _GAP_SHIFT, depth), limbs.from_floats(turn, 0, 3)], [], depth
         )
         del small, gaps, turn, residual
-        change = limbs.total([], [Product(self.vectors, mixing, np.matmul)], depth + 1)
+        change = limbs.total([], [Product(self.vectors, mixing, matmul)], depth + 1)
         change.pop(depth + 1, None)
         self._move(change, centres)
 

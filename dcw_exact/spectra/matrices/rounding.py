@@ -14,6 +14,7 @@ from ...runtime.progress import tracked
 from ..written import DOUBLE_EPSILON, LARGEST_NOISE, Format, as_decimal, float_noise, format_of, is_rounded
 from .hermitian import Hermitian, approximation
 from .lapack import eigh, eigvalsh
+from .limbs import matmul
 from .table import Table, read_table
 
 # A short table was typed, not rounded: the last place is taken to be no coarser than these.
@@ -134,8 +135,8 @@ class _Check:
         values, vectors = eigh(self.scaled)
         values, v = values[values < 0], np.abs(vectors[:, values < 0])
         with np.errstate(over="ignore", invalid="ignore"):
-            likely = _DEVIATIONS * np.sqrt(self.size * (v**2 * (tolerance**2 @ v**2)).sum(axis=0))
-        allowed = np.fmin((v * (tolerance @ v)).sum(axis=0), likely) * (1 - _MARGIN) + slack
+            likely = _DEVIATIONS * np.sqrt(self.size * (v**2 * matmul(tolerance**2, v**2)).sum(axis=0))
+        allowed = np.fmin((v * matmul(tolerance, v)).sum(axis=0), likely) * (1 - _MARGIN) + slack
         if (values >= -allowed).all():
             return None
         floats = self.matrix.floats()
