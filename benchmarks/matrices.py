@@ -1,13 +1,18 @@
-"""The cost of `from_matrices` at the sizes of real data, against LAPACK's eigh on the same matrix."""
+"""The cost of `from_matrices` at the sizes of real data, against LAPACK's eigh on the same matrix.
+
+An argument sets the larger of the two sizes that show how the cost grows.
+"""
 
 import math
+import sys
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from scipy.linalg import toeplitz
-from timing import race, seconds, show
+from timing import race, show
 
 from dcw_exact import Wishart, exponential_correlation
 
@@ -61,7 +66,13 @@ def megabytes(matrix: np.ndarray) -> float:
     return peak / 1e6
 
 
-def main() -> None:
+def processor_seconds(matrix: np.ndarray) -> float:
+    start = time.process_time()
+    build(matrix)
+    return time.process_time() - start
+
+
+def main(rows: int = 1000) -> None:
     peak = 0.0
     for name, family in MATRICES.items():
         matrix = family(SIZE)
@@ -71,10 +82,10 @@ def main() -> None:
         peak = max(peak, megabytes(matrix))
     print(f"peak allocation: {peak:.0f} MB (target < {MAX_MEGABYTES}: {'met' if peak < MAX_MEGABYTES else 'MISSED'})")
     for name in ("AR(1)", "sample covariance"):
-        small, large = (seconds(partial(build, MATRICES[name](size))) for size in (500, 2000))
-        show(f"from_matrices, 2000 rows, {name}", large, small, "500 rows", f"<= {4**3}")
+        small, large = (processor_seconds(MATRICES[name](size)) for size in (rows // 4, rows))
+        show(f"from_matrices, {rows} rows, {name}", large, small, f"{rows // 4} rows", f"<= {4**3}")
         print(f"    cost grows like the power {math.log(large / small, 4):.2f} of the size")
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -174,7 +174,7 @@ def _convolution_transforms(router: Router) -> Transforms:
 def _saddle(router: Router) -> Law:
     from .orthogonal.large.law import SaddleLaw
 
-    return SaddleLaw(router.pair)
+    return SaddleLaw(router.pair.nearby())
 
 
 def _saddle_transforms(router: Router) -> Transforms:

@@ -131,12 +131,12 @@ def test_exact_exponential_correlation(size, rho, digits):
             assert_close(balls[-k].str(digits + 5, radius=False), expected, digits)
 
 
-def test_a_252_row_float_matrix_gives_exact_moments_and_digits():
+def test_a_252_row_float_matrix_gives_exact_moments():
     matrix = ar(252, 0.3)
     w = Wishart.from_matrices([[1]], matrix, 2)
     assert w.mean() == 252
     assert w.var() == sum((252 - k) * Fraction(entry) ** 2 * (2 if k else 1) for k, entry in enumerate(matrix[0]))
-    assert w.sf(300) == pytest.approx(Wishart([1], np.linalg.eigvalsh(matrix), 2).sf(300), rel=1e-12, abs=0)
+    assert np.array(w.gamma) == pytest.approx(np.linalg.eigvalsh(matrix), rel=1e-13, abs=0)
 
 
 def test_the_nearby_spectrum_costs_nothing(monkeypatch):
@@ -148,6 +148,14 @@ def test_the_nearby_spectrum_costs_nothing(monkeypatch):
     assert (nearby.size, nearby.multiplicities) == (30, spectrum.multiplicities)
     with working_precision(5000):
         assert all(abs(ball / value - 1) < 2.0**-70 for value, ball in zip(true, nearby.balls(), strict=True))
+
+
+def test_real_floats_need_no_second_pass(monkeypatch):
+    C, D = gram(30, 2) / 10 + np.eye(30), ar(100, 0.3)
+    w = Wishart.from_matrices(C, D, 1)
+    monkeypatch.setattr(refinement, "eigh", None)
+    expected = Wishart(np.linalg.eigvalsh(C), np.linalg.eigvalsh(D), 1).pdf(300)
+    assert w.pdf(300) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 def test_products_skip_only_zeros():

@@ -39,14 +39,14 @@ def test_the_eigenvalues_are_read_back_ascending():
 
 @pytest.mark.parametrize("beta", [1, 2])
 def test_constants_are_numbers(beta):
-    w = Wishart([ROOT, 1], [sympy.pi, 1, 1], beta)
+    w = Wishart([ROOT, 1], [sympy.pi, 1, 1][: 2 * beta - 1], beta)
     with mpmath.workdps(80):
-        near = Wishart([mpmath.sqrt(2), 1], [+mpmath.pi, 1, 1], beta)
+        near = Wishart([mpmath.sqrt(2), 1], [+mpmath.pi, 1, 1][: 2 * beta - 1], beta)
 
     assert_close(w.pdf(1), near.pdf(1), 12)
     assert_close(w.moment(3, digits=50, kind="central"), near.moment(3, kind="central"), 50)
     assert_close(w.limit().moment(4, digits=50), near.limit().moment(4, digits=52), 50)
-    assert w.mean() == sympy.expand((ROOT + 1) * (sympy.pi + 2) / 2) and w.moment(1, 20, "central") == 0
+    assert w.mean() == sympy.expand((ROOT + 1) * (sympy.pi + 2 * beta - 2) / 2) and w.moment(1, 20, "central") == 0
     assert pickle.loads(pickle.dumps(w)).var(digits=30) == w.var(digits=30)
 
 

@@ -26,7 +26,7 @@ _MAX_CHARPOLY_SECONDS = 120
 
 def spectrum_of_matrix(matrix: Any, name: str, beta: int, centered: bool = False) -> Spectrum:
     """The eigenvalues of a covariance matrix A, or of P A P with P = 1 - ones/size if `centered`."""
-    with working(f"eigenvalues of {name}"):
+    with working("covariance"):
         table = read_table(square_array(matrix, name), name)
         if any(getattr(value, "free_symbols", None) for value in table.matrix.palette or ()):
             from .symbolic import spectrum_of_symbolic_matrix

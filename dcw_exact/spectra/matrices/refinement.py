@@ -57,7 +57,8 @@ def cost(matrix: Hermitian, bits: int, is_clustered: bool) -> tuple[float, float
 def enclose(matrix: Hermitian, bits: int, label: str) -> Enclosure:
     """All eigenvalues, to 2^-bits of the largest entry."""
     state = _Eigensystem(matrix, _depth(matrix.size, bits))
-    for wanted in tracked(goals := [*range(0, bits, _BITS_PER_STEP), bits], len(goals), label):
+    goals = [*range(0, bits, _BITS_PER_STEP), bits]
+    for wanted in tracked(goals, len(goals), label, cost(matrix, bits, False)[0]):
         if not wanted:
             state.start()
         while (reached := state.accuracy()) < wanted:
