@@ -15,7 +15,11 @@ MISSING = re.compile(
 ABRIDGED = "'...' shows that the numbers were printed abridged; save them all"
 _LETTER = re.compile(r"[^\W\d_]")
 # 1.5x, $5.9, O.5, 1.2.3
-_MISTYPED = re.compile(r"[^\w.,]{0,3}[\d.,]+(?:[^\d.,\s]\S?)?|\S?[.,]\d+|[.,+-]{0,3}\d[\d.,eE+-]*")
+_MISTYPED = re.compile(r"[^\w.,]{0,3}[\d.,]+(?:[^\d.,\s]\S?)?|\S?[.,]\d+|[.,+-]{0,3}\d[\d.,eE+-]*|[eE][+-]\d+")
+_ROUGHLY = r"(?:about|approx\.?|approximately|around|roughly|nearly|almost|over|under|at least|at most|circa|ca\.?|c\.)"
+# about 6, 5.9mW, lam: 5.9; but not Run 3, or rho = 0.5
+_VALUE_IN_WORDS = re.compile(rf"{_ROUGHLY} *[+-]?\.?\d|[+-]?\d*\.\d|\d+ |[^=]*[ :][+-]?\d*\.\d", re.IGNORECASE)
+_VALUE_FIRST = re.compile(rf"{_ROUGHLY} *[+-]?\.?\d|[+-]?\d*\.\d\S*$", re.IGNORECASE)
 
 
 def is_number(cell: str) -> bool:
@@ -34,6 +38,16 @@ def is_text(cell: str) -> bool:
     if PLAIN.fullmatch(cell) or not _LETTER.search(cell):
         return False
     return not (is_number(cell) or _MISTYPED.fullmatch(cell) or MISSING.fullmatch(cell))
+
+
+def holds_a_value(text: str) -> bool:
+    """Of text where a label may stand, but so may a number."""
+    return bool(_VALUE_IN_WORDS.match(text[:200]))
+
+
+def is_spoilt_value(line: str) -> bool:
+    """Of a whole line, which may otherwise be a title."""
+    return bool(_VALUE_FIRST.match(line[:200]))
 
 
 def counts(cells: list[str]) -> bool:

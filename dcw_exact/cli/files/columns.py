@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from .cells import MISSING, PADDING, counts, is_number, is_text, is_whole
-from .names import INDEX, INDEX_LETTERS, OPTIONS, VALUES, WEIGHTS, is_known, is_summary, meaning
+from .cells import MISSING, PADDING, counts, holds_a_value, is_number, is_text, is_whole
+from .names import INDEX, INDEX_LETTERS, OPTIONS, REMARKS, VALUES, WEIGHTS, is_known, meaning
 from .source import Source
+from .summaries import refuse_summary_columns, refuse_summary_rows
 from .table import Row, Table, Want, pair_names
 
 
@@ -28,7 +29,8 @@ class _Columns:
         if extra == 1 and names and names[0] and all(len(row.cells) == self.width for row in self.rows):
             # R gives the column of row labels no header.
             if all(map(is_text, first)) or (counts(first) and len(first) + len(names) > 2):
-                return ["", *names] if not all(map(is_text, self.column(len(names)))) else [*names, "remark"]
+                ends_in_words = all(map(is_text, self.column(len(names))))
+                return [*names, "remark"] if ends_in_words and meaning(names[-1]) not in REMARKS else ["", *names]
             if counts(first):
                 raise self.source.error(
                     f"{first[0]!r} could be a value or the label of its row; remove the label or the header",
@@ -43,13 +45,9 @@ class _Columns:
             )
         return [] if beyond or not names else names + [""] * extra
 
-    def refuse_summaries(self) -> None:
+    def refuse_unlabelled_end(self) -> None:
         if len(self.rows) < 2:
             return
-        for row in self.rows[1:] if self.want.shape != "matrix" else self.rows[-1:]:
-            for label in (row.cells[0], row.cells[-1]):
-                if is_text(label) and is_summary(label) and label not in self.names:
-                    raise self.source.error(f"the row {label!r} looks like a summary, not data; remove it", row.line)
         *labels, last = self.column(0)
         if self.width < 2 or not self.names or self.meanings[0] in OPTIONS + VALUES or not all(labels):
             return
@@ -87,8 +85,9 @@ class _Columns:
     def _is_label(self, j: int) -> bool:
         """Of a column without a number."""
         cells = self.column(j)
-        if len(cells) == 1 and self.numeric and self.numeric[0] < j and not self._is_remark(j):
-            return False
+        if len(cells) == 1 and self.numeric and not self._is_remark(j):
+            if self.numeric[0] < j or holds_a_value(cells[0]):
+                return False
         if self.want.shape == "pairs" and len(self.numeric) < 2 and all(map(MISSING.fullmatch, cells)):
             return not any(cells) and not (self.names and self.names[j])
         if self.names and self.meanings[j] in (*VALUES, self.want.name):
@@ -150,6 +149,8 @@ def _values(columns: _Columns, kept: list[int]) -> Table:
     if len(labels) == len(rows) > 1 and labels.count(want.name) == 1 and set(labels) <= set(OPTIONS):
         return Table([Row(row.line, row.cells[1:]) for row in rows if meaning(row.cells[0]) == want.name])
     meant = [columns.meanings[j] for j in kept] if columns.names else []
+    if len(rows) == 1:
+        refuse_summary_columns(source, meant, columns.line)
     if len(rows) == 1 and len(meant) > 1 and any(name in VALUES + OPTIONS and len(name) > 1 for name in meant):
         raise source.error(f"its columns hold different things; name one of them {want.name}", columns.line)
     if not kept or (len(kept) == 1 and counts(columns.column(kept[0]))):
@@ -162,12 +163,22 @@ def _values(columns: _Columns, kept: list[int]) -> Table:
     return columns.taking(kept or list(range(columns.width)))
 
 
+def _require_one_order(columns: _Columns, kept: list[int]) -> None:
+    """Of the labels on the two edges of a matrix."""
+    if columns.names and kept and kept[0] > 0:
+        across, down = [columns.names[j] for j in kept], columns.column(kept[0] - 1)
+        if across != down and sorted(across) == sorted(down):
+            raise columns.source.error("the columns are not in the order of the rows; sort both alike", columns.line)
+
+
 def wanted_columns(source: Source, want: Want, header: Row | None, rows: list[Row]) -> Table:
     if not rows:
         return Table([])
     columns = _Columns(source, want, header, rows)
-    columns.refuse_summaries()
     kept = columns.data() if columns.numeric else list(range(columns.width))
+    refuse_summary_rows(source, rows, columns.names, kept, want.shape == "matrix")
+    columns.refuse_unlabelled_end()
     if want.shape == "matrix":
+        _require_one_order(columns, kept)
         return columns.taking(kept)
     return _pairs(columns, kept) if want.shape == "pairs" else _values(columns, kept)

@@ -2,13 +2,13 @@
 
 import re
 
-from .cells import counts, is_number, is_text, is_whole
+from .cells import counts, is_number, is_spoilt_value, is_text, is_whole
 from .names import OPTIONS, VALUES, is_known, meaning
 from .source import Source
 from .table import Row, Want
 
 _MAX_HEADING_ROWS = 200
-_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}")
+_DATE_OR_SIZE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}|\d+[x×]\d+")
 _UNIT = re.compile(r"[(\[]|unit", re.IGNORECASE)
 
 
@@ -35,7 +35,7 @@ def _names_a_column(row: Row) -> bool:
 def _is_laid_out_like(row: Row, last: Row) -> bool:
     """Whether the row has a number, or the mark of a missing one, where the last row has, and no text where it has."""
     above_numbers = [cell for cell, below in zip(row.cells, last.cells) if cell and is_number(below)]
-    above_numbers = [cell for cell in above_numbers if not _DATE.fullmatch(cell)]
+    above_numbers = [cell for cell in above_numbers if not _DATE_OR_SIZE.fullmatch(cell)]
     return bool(above_numbers) and not any(map(is_text, above_numbers))
 
 
@@ -54,6 +54,8 @@ def _is_row_under(header: Row, row: Row, last: Row) -> bool:
         return False
     if any(map(is_number, _words(row))):
         return _names_a_column(header) or len(row.cells) == len(last.cells) > 1
+    if row.cells[0].endswith(":") and not last.cells[0].endswith(":"):  # Operator: Bob
+        return False
     has_label = is_text(last.cells[0]) and is_text(row.cells[0]) and bool(header.cells[0])
     return has_label and not _UNIT.match(row.cells[0]) and (len(row.cells) in (1, len(last.cells)))
 
@@ -64,8 +66,11 @@ def _is_heading(want: Want, rows: list[Row], index: int, last: Row) -> bool:
         return False
     if header and len(_filled(row)) > 1 and set(_filled(row)) <= {"-", "–"}:  # no units
         return True
-    if not any(map(is_text, row.cells)):
+    if not any(map(is_text, row.cells)) or (_has_number(rows[index + 1]) and is_spoilt_value(" ".join(row.cells))):
         return False
+    is_set_off = (rows[index + 1].line or 0) > (row.line or 0) + 1 and not any(map(is_number, _words(row)))
+    if is_set_off or (not _has_number(row) and "=" in _words(row) and len(row.cells) > 1):
+        return True
     if not any(map(is_number, _words(row))):
         lost_letters = set(row.cells[0]) == {"?"}  # to a code page that lacks them
         return (

@@ -11,14 +11,13 @@ ARGUMENT_NAMES = ("x", "q", "snr", "snr_db")
 OPTIONS = ("lam", "gamma", "data", *ARGUMENT_NAMES)
 VALUES = ("eigenvalue", "eigenvalues", "value", "values")
 WEIGHTS = ("mult", "multiplicity", "multiplicities", "count", "counts")
+REMARKS = ("note", "notes", "remark", "remarks", "comment", "label", "name", "type", "group", "status")
 # These name row labels. A letter does so only above 0, 1, 2, ... or 1, 2, 3, ...
 INDEX = re.compile(r"index|idx|id|n[or]\.?|#|row|rank|unnamed.*")
 INDEX_LETTERS = ("i", "j", "k", "n")
 _SYNONYMS = {"lambda": "lam", "λ": "lam", "γ": "gamma", "density": "pdf", "snr-db": "snr_db"}
-_SUMMARY = re.compile(
-    r"(?:grand |sub-?)?(?:totals?|totale|sum|summe|somme|suma|gesamt|mean|mittelwert|moyenne|average|avg|median|std"
-    r"|trace|σ|∑|合计|合計|итого)"
-)
+# A unit that is not a mere name for the scale of the numbers.
+_RESCALING = re.compile(r"[(\[] *(?:in )?(?:dB[mW]?|%|[x×*] ?1[0e][\d^+-]*) *[)\]]")
 
 
 def meaning(name: str) -> str:
@@ -32,5 +31,5 @@ def is_known(name: str) -> bool:
     return meant in (*OPTIONS, *ARGUMENTS, *VALUES, *INDEX_LETTERS) or bool(INDEX.fullmatch(meant))
 
 
-def is_summary(label: str) -> bool:
-    return bool(_SUMMARY.fullmatch(meaning(label)))
+def is_rescaled(name: str) -> bool:
+    return bool(_RESCALING.search(name))

@@ -1,5 +1,6 @@
 """A list, a matrix or rows of x and a value, from a file in any of the formats. Numbers stay as they were written."""
 
+import re
 from operator import itemgetter
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...errors import InputError
 from ...spectra.lists import spectrum_of_list
 from .cells import ABRIDGED, MISSING, PLAIN
 from .formats import arrays, brackets, console, delimited, json_objects, matlab, matrix_market, octave, workbook
+from .names import is_rescaled
 from .source import Source
 from .table import Row, Shape, Table, Want
 
@@ -18,12 +20,15 @@ FORMATS = (arrays, matlab, workbook, matrix_market, octave, json_objects, consol
 
 _FINITE = ("lam", "gamma", "C", "D", "data")
 _ELLIPSES = ("...", "..", "…", "⋮", "⋯")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[,.' _]\d{3})+(?:[.,]\d+)?")
 
 
 def _checked(source: Source, want: Want, line: int | None, cell: Any) -> Any:
     if isinstance(cell, str) and not all(map(is_number_text, split_complex(cell))):
         if any(word in _ELLIPSES for word in cell.split()):
             raise source.error(ABRIDGED, line)
+        if _GROUPED.fullmatch(cell):
+            raise source.error(f"{cell[:60]!r} has a mark for thousands; write it without", line)
         raise source.error(f"{cell[:60]!r} is not a number" if cell else "a cell is empty", line)
     if want.shape == "pairs":  # these become floats, so their size does not matter
         return cell
@@ -69,6 +74,8 @@ def checked_table(source: Source, want: Want, table: Table) -> Table:
     rows = table.rows
     if not any(len(row.cells) for row in rows):
         raise source.error("it holds no numbers")
+    if want.name in ("lam", "gamma", "data") and (name := next(filter(is_rescaled, table.names), None)):
+        raise source.error(f"the unit of {name!r} is not applied; give the plain numbers", rows[0].line)
     if want.shape == "pairs" and any(len(row.cells) == 2 for row in rows):
         rows = list(map(_with_value, rows))
     source.limit_cells(sum(len(row.cells) for row in rows))

@@ -25,6 +25,8 @@ _NOT_READ = {
     (b"PK\x03\x04", b"PK\x05\x06"): "a zip archive, but neither .xlsx nor .npz; unpack it, or save it as .xlsx or CSV",
     (b"\xd0\xcf\x11\xe0",): "an old or encrypted Office file; save it as .xlsx or CSV",
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, but not by gzip alone; unpack it first",
+    (b"X\n\0\0", b"RDX2", b"RDX3"): "in R's binary format; save it with write.csv",
+    (b"Octave-1-",): "in Octave's binary format; save it with -text or -v7",
     (b"\x89HDF",): "an HDF5 file; save it as text, .npy or MATLAB -v7",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which is never loaded; save it as text or .npy",
 }
@@ -99,7 +101,7 @@ class Source:
         for mark, plain in _PLAIN.items():
             text = text.replace(mark, plain)
         if control := _CONTROL.search(text):
-            raise self.error("this is binary data, not text", line_of(control))
+            raise self.error(f"this is binary data, not text: it has the character {control[0]!r}", line_of(control))
         self.limit_cells(text.count("\n"))
         return text
 

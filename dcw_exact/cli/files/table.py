@@ -57,6 +57,8 @@ def chosen_variable(source: Source, want: Want, names: Sequence[str], read: Call
     matches = matches or [name for name in names if meaning(name) == meaning(want.name)]
     if len(matches) != 1:
         raise source.error(f"it holds the variables {list(names[:8])}; save only one, or name it {want.name}")
+    if want.name in ("lam", "gamma") and (weights := [n for n in names if meaning(n).startswith("multiplicit")]):
+        raise source.error(f"{weights[0]!r} is not read; give each value as often as it occurs")
     return read(matches[0])
 
 

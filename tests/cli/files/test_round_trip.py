@@ -156,3 +156,24 @@ def test_octave_itself(tmp_path):
             # The display has 16 digits, one short of what a float needs.
             expected = array if is_matrix else [array.ravel()]
             np.testing.assert_allclose(got, expected, rtol=1e-15 * (path.suffix == ".shown"), err_msg=path.name)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
+def test_r_itself(tmp_path):
+    rng = random.Random(0)
+    values, matrix = draw(rng, 25), hermitian(rng, 4, False)
+    np.savetxt(tmp_path / "values", values), np.savetxt(tmp_path / "matrix", matrix)
+    script = """lam <- scan("values"); C <- as.matrix(read.table("matrix"))
+    all <- list(lam.1 = lam, lam.2 = data.frame(gamma = 1, lam), C.1 = C, C.2 = unname(C), C.3 = data.frame(C))
+    for (name in names(all)) {
+      v <- all[[name]]; to <- function(form) paste(name, form)
+      write.csv(v, to("csv")); write.csv2(v, to("csv2")); write.csv(v, to("bare"), row.names = FALSE)
+      write.table(v, to("table")); write.table(v, to("tabs"), sep = "\\t", quote = FALSE)
+      capture.output(print(v, digits = 15), file = to("print"))
+    }"""
+    (tmp_path / "write.R").write_text(script)
+    subprocess.run(["Rscript", "--vanilla", "write.R"], cwd=tmp_path, check=True, capture_output=True)
+    assert len(paths := list(tmp_path.glob("* *"))) == 30
+    for path in paths:
+        name = path.name.partition(".")[0]
+        assert read_back(path.read_bytes(), name) == (matrix.tolist() if name == "C" else [values.tolist()]), path.name

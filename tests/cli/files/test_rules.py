@@ -87,6 +87,15 @@ def brief(value):
         ("# lam values\n5.9 1.1", "5.9 1.1"),
         ("gamma,0.3,2.7,2.5\nlam,5.9,1.1", "5.9 1.1"),
         ("Samples,2\nname,lam\n,mW\na,5.9\nb,1.1", "5.9 1.1"),
+        ("lam: 5.9, 1.1", "5.9 1.1"),
+        ("gamma: [1, 2]\nlam: [5.9, 1.1]", "5.9 1.1"),
+        ("2×1 Matrix{Float64}:\n 5.9\n 1.1", "5.9 1.1"),
+        ('"ev","note"\n"1",5.9,"ok"\n"2",1.1,"ok"', "5.9 1.1"),
+        ("Run 3,5.9,1.1", "5.9 1.1"),
+        ("Covariance, rho = 0.5\na, 5.9\nb, 1.1", "5.9 1.1"),
+        ("Experiment A\nOperator: Bob\n\na 5.9\nb 1.1", "5.9 1.1"),
+        ("name,lam\nIBM,5.9\nMAX,1.1\nALL,4.2", "5.9 1.1 4.2"),
+        ("lam\n---\n5.9\n1.1\n---", "5.9 1.1"),
         ("2 eigenvalues of C\n5.9\n1.1", "5.9 1.1"),
         ("| name | lam |\n|---|---|\n| a | 5.9 |\n| b | 1.1 |", "5.9 1.1"),
         ('{"lam":{"0":5.9,"1":1.1,"2":null},"gamma":{"0":0.3,"1":2.7,"2":2.5}}', "5.9 1.1"),
@@ -123,6 +132,22 @@ def test_lists(content, expected):
         ("lam,name\n1,a\n2,b\n3,Grand total", "line 4.*summary"),
         ("k,lam\n1,5.9\n2,1.1\n,7", "line 4.*summary"),
         ("k,lam\n1,5.9\n2,1.1\nYhteensä,7", "line 4.*summary"),
+        ("name,lam\na,1.5\nb,2.5\nAll,4.0", "line 4.*summary"),
+        ("name,lam\nTotal power,4.0\na,1.5\nb,2.5", "line 2.*summary"),
+        ("k,name,lam\n1,a,1.5\n2,b,2.5\n3,max,2.5", "line 4.*summary"),
+        ("5.9\n1.1\n-----\n7.0", "line 3.*summary"),
+        ("a,b,total\n1.5,2.5,4.0", "line 1.*summary"),
+        ("Min. 1st Qu. Median Mean 3rd Qu. Max.\n0.1 0.2 0.3 0.4 0.5 0.6", "line 1.*summary"),
+        ("about 5.9,1.1,4.2", "line 1: 'about 5.9'"),
+        ("Spectrum: 5.9, 1.1", "line 1: 'Spectrum: 5.9'"),
+        ("about 6\n1.1\n2", "line 1"),
+        ("5.9mW\n1.1\n2", "line 1"),
+        ("5.9 e-3\n1.1 e-3", "line 1"),
+        ("5.9\n1.1 million", "line 2.*meaning"),
+        ("lam (dB)\n5.9\n1.1", "unit.*not applied"),
+        ("k,lam [x1000]\n1,5.9\n2,1.1", "unit.*not applied"),
+        ('name,lam\na,"1,234.5"', "line 2.*thousands"),
+        ('{"lam": [5.9, 1.1], "multiplicities": [2, 1]}', "as often"),
         ("index,eigenvalue\n1,\n2,\n3,\n", "line 2.*'eigenvalue' is empty"),
         ("Modus;Eigenwert\n1;\n2;", "'Eigenwert' is empty"),
         ("mode,power\n1,5.9 dB\n2,1.1 dB", "line 2"),
@@ -188,6 +213,18 @@ def test_matrices_keep_their_written_digits(content, expected):
 )
 def test_a_matrix_with_a_hole_is_refused(content):
     with pytest.raises(InputError, match=r"^f, line"):
+        read_table(source(content), "matrix", "C")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",b,a\na,2,0.5\nb,0.5,2", "line 1.*order"),
+        (",a,b,All\na,2,0.5,2.5\nb,0.5,1,1.5\nAll,2.5,1.5,4", "line 4.*summary"),
+    ],
+)
+def test_the_labels_of_a_matrix_can_refuse_it(content, message):
+    with pytest.raises(InputError, match=message):
         read_table(source(content), "matrix", "C")
 
 

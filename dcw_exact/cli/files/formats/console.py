@@ -10,6 +10,7 @@ from . import brackets
 from .delimited import table_of_lines
 
 _ASSIGNMENT = re.compile(r"\s*([^\W\d][\w.]*) *(?:=|<-)\s*")
+_NAMED_LIST = re.compile(r"\s*(lam|lambda|gamma|eigenvalues|values): +(?=\[|[^\s,]+, )", re.IGNORECASE)
 _SCALE = re.compile(r"1(?:\.0*)?e([+-]\d{1,3}) +\*")
 _BLOCK = re.compile(r"Columns? \d+(?: (?:through|and|to) \d+)?:?|(?:\[,\d+\]\s*)+")
 _R_PLACE = re.compile(r"\s*\[(\d{1,9})(,?)\] +(?=[^\s\[])")
@@ -25,7 +26,7 @@ def _is_numbers(text: str) -> bool:
 
 def _assigned(text: str) -> tuple[str, str] | None:
     """The name and the rest of the line, if that is empty, an opening bracket or numbers."""
-    if match := _ASSIGNMENT.match(text):
+    if match := _ASSIGNMENT.match(text) or _NAMED_LIST.match(text):
         rest = text[match.end() :]
         if not rest or brackets.OPENING.match(rest) or _DESCRIPTION.fullmatch(rest.strip()) or _is_numbers(rest):
             return match[1], rest

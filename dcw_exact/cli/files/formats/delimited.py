@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ..cells import ABRIDGED, SPREADSHEET_ERROR, is_number, is_text
 from ..columns import wanted_columns
@@ -9,12 +10,16 @@ from ..headings import under_headings
 from ..names import OPTIONS, VALUES, is_known, meaning
 from ..separators import Line, find_separator, split, with_decimal_points
 from ..source import Source
+from ..summaries import is_summary, refuse_summary_columns
 from ..table import Row, Table, Want
 
 _MARK = rf"(?:(?!{SPREADSHEET_ERROR})#|!|//)"
 _COMMENT_LINE = re.compile(rf'\s*"?(?:{_MARK}|%)[#%!/]*')
 _QUOTED_OR_COMMENT = re.compile(rf'("[^"]*")|\s(?:{_MARK}|% +[^\s,;]).*')
 _NOT_DATA = re.compile(r'"?sep=."?|```\w*|(?=.*---)[-:|+ \t]+')
+_RULE = re.compile(r"---[- \t]*")
+# Set off by a space alone, these could be part of the number before them.
+_MULTIPLIER = re.compile(r"[kMG]|dB[mW]?|(?i:thousand|[mb]illion|twice|times)|\(?×\d+\)?|\(x\d+\)")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 # Octave and Fortran write a complex number as (re,im).
 _PARENTHESISED = re.compile(r"\(\s*([+-]?[\d.][\d.eEdD+-]*)\s*,\s*([+-]?[\d.][\d.eEdD+-]*)\s*\)")
@@ -43,7 +48,7 @@ def _records(source: Source, lines: list[Line]) -> Iterator[Line]:
 def _content(source: Source, lines: list[Line]) -> tuple[list[Line], Line]:
     """The lines without comments, and the comment that stands above them."""
     content: list[Line] = []
-    comment = (0, "")
+    comment, rule = (0, ""), 0
     for number, text in _records(source, lines):
         if mark := _COMMENT_LINE.match(text):
             said = text[mark.end() :]
@@ -62,7 +67,13 @@ def _content(source: Source, lines: list[Line]) -> tuple[list[Line], Line]:
             text == '""' and content and (is_number(content[-1][1]) or len(content[-1][1].split()) == 1)
         ):  # how pandas writes a missing value in a single column
             text = "nan"
-        if text.strip(' \t,;"|') and not (len(text) < 1000 and _NOT_DATA.fullmatch(text.strip())):
+        if len(text) < 1000 and _NOT_DATA.fullmatch(text.strip()):
+            is_under_numbers = len(content) > 1 and all(is_number(above.split()[-1]) for _, above in content[-2:])
+            rule = number if is_under_numbers and _RULE.fullmatch(text.strip()) else rule
+        elif text.strip(' \t,;"|'):
+            if rule and is_number(text.split()[-1]):
+                raise source.error("what follows this rule may be a summary; remove the rule or the summary", rule)
+            rule = 0
             content.append((number, text))
     return content, comment
 
@@ -91,6 +102,13 @@ def _require_placed(source: Source, lines: list[Line], rows: list[Row]) -> None:
                 )
 
 
+def _refuse_multipliers(source: Source, rows: list[Row]) -> None:
+    for line, cells in rows:
+        for number, word in pairwise(cells[-3:]):
+            if _MULTIPLIER.fullmatch(word) and is_number(number):
+                raise source.error(f"{word!r} may change the meaning of {number[:60]}; write the plain number", line)
+
+
 def _are_known(names: list[str]) -> bool:
     """`lam gamma` and `index value` are names; `lam values` is a phrase."""
     meant = set(map(meaning, names))
@@ -107,7 +125,11 @@ def _header_in_comment(names: list[str], rows: list[Row], want: Want) -> bool:
 def _header_or_title(source: Source, want: Want, header: Row, rows: list[Row]) -> Row | None:
     """Spaces split a title as they split a header."""
     names, width = header.cells, max(len(row.cells) for row in rows)
+    if width == 1 and is_known(joined := " ".join(names)):  # a name and its unit
+        return Row(header.line, [joined])
     if len(names) > width:
+        if len(rows) == 1 and len(names) > width > 2 and sum(map(is_summary, names)) > 1:
+            refuse_summary_columns(source, names, header.line)
         return header if _are_known(names) and meaning(names[0]) not in VALUES else None
     if len(rows) > 1 or want.shape != "list" or len(names) == 1 or _are_known(names) or not names[0]:
         return header
@@ -137,6 +159,8 @@ def table_of_lines(source: Source, want: Want, lines: list[Line]) -> Table:
     for row in rows if separator == " " and "..." in source.text else ():
         if "..." in row.cells:
             raise source.error(ABRIDGED, row.line)
+    if separator == " " and want.shape != "matrix" and not (header and len(header.cells) >= len(rows[0].cells) > 1):
+        _refuse_multipliers(source, rows)
     if header is None and _header_in_comment(names := split(source, comment, separator), rows, want):
         header = Row(comment[0], names)
     elif (
