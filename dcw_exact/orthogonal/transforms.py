@@ -47,7 +47,8 @@ class RealTransforms(Transforms):
     def _place(self, z: ComplexRational, goal: Goal) -> tuple[Far | None, Window]:
         windows, log_size = self._law.windows, self._log_size(z)
         far = Far.beyond(log_size, *windows.expansions_hold, goal.bits)
-        return far, windows.for_transform(far.outer if far else log_size, goal.bits, bool(z.imag))
+        lowest = windows.expansions_hold[0] - Far.span(goal.bits)
+        return far, windows.for_transform(far.outer if far else log_size, goal.bits, bool(z.imag), lowest)
 
     def seconds(self, quantity: str, z: ComplexRational, goal: Goal) -> float:
         return self._law.ladder.seconds(self._place(z, goal)[1], goal)

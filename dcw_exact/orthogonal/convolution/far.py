@@ -54,10 +54,14 @@ class Far(NamedTuple):
     inner: float
     outer: float
 
+    @staticmethod
+    def span(bits: int) -> float:
+        return _SPAN_FACTOR * math.sqrt(bits * math.log(2))
+
     @classmethod
     def beyond(cls, log_size: float, log_low: float, log_high: float, bits: int) -> "Far | None":
         """The samples for an argument of this size, if it lies beyond them. The expansions hold outside low .. high."""
-        span = _SPAN_FACTOR * math.sqrt(bits * math.log(2))
+        span = cls.span(bits)
         if log_size < log_low - span:
             return cls(log_low, log_low - span)
         return cls(log_high, log_high + span) if log_size > log_high + span else None

@@ -37,7 +37,7 @@ class Windows:
         reach = 16 + pair.m + min(pair.excess / 4, 50)
         self.log_edge = min(float(short[0] + long[0]) + math.log(reach), self._log_bulk)
         # The expansions of a transform at 0 and at infinity hold below and above these.
-        self.expansions_hold = min(float(short[0] + long[0]), self._log_bulk), self.log_top + math.log(8)
+        self.expansions_hold = min(float(short[0] + long[0]), self.log_smallest), self.log_top + math.log(8)
         self._log_unit = pair.log_largest
         edge_power = (pair.excess + 1) / 2
         self._lower_tilts = (-0.25, -0.5, *(-tilt for tilt in _ladder(1, edge_power)))
@@ -66,11 +66,11 @@ class Windows:
         )
         return float(max(bounds, default=-math.inf))
 
-    def for_transform(self, log_size: float, bits: int, by_parts: bool) -> Window:
+    def for_transform(self, log_size: float, bits: int, by_parts: bool, lowest: float = -math.inf) -> Window:
         """A transform at small z needs no more of the hard edge than carries weight. One part can be |z| times less."""
         floor = self._log_negligible((bits + 8) * math.log(2) + by_parts * max(self.log_top - log_size, 0))
         place = max(min(log_size, 0), floor)
-        return self._low(place, floor) if place < self._log_bulk else self.around(place)
+        return self._low(place, max(floor, lowest)) if place < self._log_bulk else self.around(place)
 
     def serving(self, quantity: Quantity, x: fmpq, goal: Goal) -> Window | None:
         """The window for x in the model's own units, or None if the value is below float range and may be 0."""
