@@ -93,7 +93,7 @@ def test_special_points_are_as_in_scipy(beta):
 def test_quantiles_and_the_atom():
     w = model("1 1 1 1", "1", 2)
     assert (w.atom, w.cdf(0), w.ppf(0.5), w.ppf(0.75)) == (Fraction(3, 4), 0.75, 0, 0)
-    assert w.ppf(0.875) == pytest.approx(stats.gamma(4).median(), rel=1e-14)
+    assert w.ppf(0.875) == pytest.approx(stats.gamma(4).median(), rel=1e-14, abs=0)
     with mpmath.workdps(80):
         assert_close(model("2", "1", 2).isf("1e-400", digits=60), 800 * mpmath.log(10), 60)
         assert_close(model("2", "1", 2).ppf("1e-400", digits=60), "2e-400", 60)

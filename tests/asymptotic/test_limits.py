@@ -46,14 +46,16 @@ def test_mass_and_second_moment(sides):
         x = low + (high - low) * np.sin(angles / 2) ** 2
         masses = law.pdf(x) * (high - low) / 2 * np.sin(angles) * math.pi / 400
         mass, second = mass + masses.sum(), second + masses @ x**2
-        assert law.cdf(high) == pytest.approx(mass + w.atom, rel=1e-8)
-    assert mass + w.atom == pytest.approx(1, rel=1e-8)
-    assert second * w.p == pytest.approx(lam @ lam * gamma.sum() ** 2 + lam.sum() ** 2 * (gamma @ gamma), rel=1e-8)
+        assert law.cdf(high) == pytest.approx(mass + w.atom, rel=1e-8, abs=0)
+    assert mass + w.atom == pytest.approx(1, rel=1e-8, abs=0)
+    assert second * w.p == pytest.approx(
+        lam @ lam * gamma.sum() ** 2 + lam.sum() ** 2 * (gamma @ gamma), rel=1e-8, abs=0
+    )
 
 
 def test_bands_that_almost_touch():
     edges = model("1 1e-30", "1 1e30", 2).limit().edges()
-    assert edges[0] == 0 and edges[-1] == pytest.approx(4e30, rel=1e-14)
+    assert edges[0] == 0 and edges[-1] == pytest.approx(4e30, rel=1e-14, abs=0)
 
 
 def test_floats_keep_their_accuracy_up_to_an_edge():
@@ -84,7 +86,7 @@ def test_marchenko_pastur_misses_correlated_spectra():
 def test_ten_thousand_entries():
     long = Wishart(np.linspace(1, 3, 10_000), np.linspace(1, 2, 10_000), beta=2).limit()
     short = Wishart(np.linspace(1.005, 2.995, 200), np.linspace(1.0025, 1.9975, 200), beta=2).limit()
-    assert long.cdf(30_000) == pytest.approx(short.cdf(600), rel=1e-4)
+    assert long.cdf(30_000) == pytest.approx(short.cdf(600), rel=1e-4, abs=0)
 
 
 @pytest.mark.parametrize("beta", [1, 2])
@@ -95,16 +97,18 @@ def test_large_n_replaces_gamma_by_its_arithmetic_mean(beta):
 def test_z_approaches_its_limit_like_one_over_n():
     def distance(n):
         w = Wishart([1, 3], [1, 2] * (n // 2), beta=2).normalized()
-        assert w.limit("large-n").generating(-1, 2) == pytest.approx((2 - 1.5) * (2 - 4.5) / (2.5 * 5.5), rel=1e-15)
+        assert w.limit("large-n").generating(-1, 2) == pytest.approx(
+            (2 - 1.5) * (2 - 4.5) / (2.5 * 5.5), rel=1e-15, abs=0
+        )
         return abs(w.generating(-1, 2) - w.limit("large-n").generating(-1, 2))
 
-    assert distance(20) / distance(80) == pytest.approx(4, rel=0.1)
+    assert distance(20) / distance(80) == pytest.approx(4, rel=0.1, abs=0)
 
 
 def test_large_n_makes_the_peaks_too_narrow():
     w = Wishart([1], ["0.2"] * 30 + ["3.4"] * 10, beta=2)
     widths = [np.diff(law.ppf([0.16, 0.84]))[0] for law in (w, w.limit("large-n"))]
-    assert widths[0] / widths[1] == pytest.approx(math.sqrt(2.92), rel=0.02)
+    assert widths[0] / widths[1] == pytest.approx(math.sqrt(2.92), rel=0.02, abs=0)
 
 
 def test_unknown_kind():

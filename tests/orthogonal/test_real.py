@@ -61,7 +61,7 @@ def test_integrating_the_density_gives_the_exact_moments():
     x = np.exp(np.arange(-32, 7.2, 0.2))
     masses = 0.2 * x * w.pdf(x)
     for k in range(5):
-        assert masses @ x**k == pytest.approx(float(w.moment(k)), rel=1e-11)
+        assert masses @ x**k == pytest.approx(float(w.moment(k)), rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize("sides", [("1 3", "1 2 4"), ("1 2 5", "1 3")])
@@ -81,9 +81,9 @@ def test_limit_at_zero():
     assert model("1 3", "1 2", 1).pdf(0) == math.inf
     assert model("1 3", "1 2 4 5", 1).pdf(0) == 0
     assert model("1 1", "1 1 1", 1).pdf(0, method="convolution") == pytest.approx(
-        model("1 1", "1 1 1", 1).pdf(0), rel=1e-12
+        model("1 1", "1 1 1", 1).pdf(0), rel=1e-12, abs=0
     )
-    assert model("1", "1 4", 1).pdf(0) == pytest.approx(1 / 4, rel=1e-12)
+    assert model("1", "1 4", 1).pdf(0) == pytest.approx(1 / 4, rel=1e-12, abs=0)
 
 
 def test_quantiles_invert_the_cdf():

@@ -22,8 +22,8 @@ def test_samples_have_the_exact_moments(beta, sides):
     w = model(*sides, beta)
     spectra = w.sample(200_000, rng=0)
     assert spectra.shape == (200_000, 3) and (np.diff(spectra) > 0).all() and not spectra[:, 0].any()
-    assert [(spectra**k).mean() for k in (1, 2)] == pytest.approx([float(w.moment(k)) for k in (1, 2)], rel=0.02)
-    assert w.rvs((400, 500), rng=0).mean() == pytest.approx(float(w.mean()), rel=0.02)
+    assert [(spectra**k).mean() for k in (1, 2)] == pytest.approx([float(w.moment(k)) for k in (1, 2)], rel=0.02, abs=0)
+    assert w.rvs((400, 500), rng=0).mean() == pytest.approx(float(w.mean()), rel=0.02, abs=0)
 
 
 def test_wide_spectra_keep_their_small_eigenvalues():

@@ -66,7 +66,7 @@ def test_singular_matrices_add_to_the_atom():
 def test_rounding_noise_is_accepted():
     rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
     assert of(rotation @ np.diag([1, 2, 5]) @ rotation.T).pdf(2) == pytest.approx(
-        model("1 2 5", "1 3", 2).pdf(2), rel=1e-13
+        model("1 2 5", "1 3", 2).pdf(2), rel=1e-13, abs=0
     )
 
 
@@ -74,9 +74,9 @@ def test_a_bessel_correlation_in_floats_and_at_four_decimals():
     C = j0(0.5 * np.subtract.outer(np.arange(16), np.arange(16)))
     assert np.linalg.eigvalsh(C.round(4))[0] < -1e-5
     assert of([[f"{value:.4f}" for value in row] for row in C]).capacity(1) == pytest.approx(
-        of(C).capacity(1), rel=1e-3
+        of(C).capacity(1), rel=1e-3, abs=0
     )
-    assert of(C.round(4)).mean() == pytest.approx(4, rel=1e-4)
+    assert of(C.round(4)).mean() == pytest.approx(4, rel=1e-4, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_the_density_has_the_right_mass_and_mean(lam, gamma):
     x = np.exp(np.arange(math.log(min(lam) * min(gamma)) - 36, math.log(max(lam) * max(gamma)) + 4.6, 0.1))
     masses = 0.1 * x * w.pdf(x)
     assert masses.sum() + w.atom == pytest.approx(1, abs=1e-11)
-    assert masses @ x == pytest.approx(float(sum(lam) * sum(gamma) / w.p), rel=1e-11)
+    assert masses @ x == pytest.approx(float(sum(lam) * sum(gamma) / w.p), rel=1e-11, abs=0)
 
 
 @seeded
@@ -96,8 +96,8 @@ def test_the_hard_edge_of_the_cdf_keeps_its_digits():
 def test_zero_eigenvalues_add_to_the_atom():
     singular, reduced = model("0 1 3", "2 0 5 7", 2), model("1 3", "2 5 7", 2)
     assert singular.atom == Fraction(1, 3)
-    assert singular.pdf(4) == pytest.approx(reduced.pdf(4) * 2 / 3, rel=1e-15)
-    assert singular.cdf(4) == pytest.approx((1 + 2 * reduced.cdf(4)) / 3, rel=1e-15)
+    assert singular.pdf(4) == pytest.approx(reduced.pdf(4) * 2 / 3, rel=1e-15, abs=0)
+    assert singular.cdf(4) == pytest.approx((1 + 2 * reduced.cdf(4)) / 3, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize("count", [7, 60])

@@ -53,7 +53,7 @@ def test_simulation_agrees(sides):
         assert stats.kstest(spectra[:, -k], w.ordered(k).cdf).pvalue > 1e-3
     observed = np.bincount((spectra > 8).sum(1), minlength=4) / 1500
     assert observed == pytest.approx(w.count_pmf([0, 1, 2, 3], 8), abs=0.04)
-    assert np.log1p(2 * spectra).sum(1).mean() == pytest.approx(w.capacity(2), rel=0.01)
+    assert np.log1p(2 * spectra).sum(1).mean() == pytest.approx(w.capacity(2), rel=0.01, abs=0)
 
 
 def test_the_count_has_the_mean_that_the_density_gives():
@@ -68,7 +68,7 @@ def test_the_count_has_the_mean_that_the_density_gives():
 def test_two_point_sum_rule():
     w = model("1 2 2", "1 3 4 5", 2)
     y = np.exp(np.arange(-7, 6.2, 0.3))
-    assert 0.3 * y @ w.two_point(7, y, digits=8).astype(float) == pytest.approx(2 * 3 * w.pdf(7), rel=1e-6)
+    assert 0.3 * y @ w.two_point(7, y, digits=8).astype(float) == pytest.approx(2 * 3 * w.pdf(7), rel=1e-6, abs=0)
 
 
 def test_joint_density():
@@ -132,12 +132,12 @@ def test_transforms_at_complex_arguments(beta, sides):
         start = integrate.fixed_quad(lambda t: 2 * t * w.pdf(t * t) * f(t * t), 0, 0.02, n=3)[0]
         return parts + start + float(w.atom) * f(0)
 
-    assert w.stieltjes(z) == pytest.approx(mean(lambda x: 1 / (z - x)), rel=1e-8)
-    assert w.stieltjes(z.conjugate()) == pytest.approx(w.stieltjes(z).conjugate(), rel=1e-12)
-    assert w.capacity(0.5) == pytest.approx(w.p * mean(lambda x: np.log1p(x / 2)).real, rel=1e-8)
-    assert w.generating(z, z) == pytest.approx(1, rel=1e-12)
+    assert w.stieltjes(z) == pytest.approx(mean(lambda x: 1 / (z - x)), rel=1e-8, abs=0)
+    assert w.stieltjes(z.conjugate()) == pytest.approx(w.stieltjes(z).conjugate(), rel=1e-12, abs=0)
+    assert w.capacity(0.5) == pytest.approx(w.p * mean(lambda x: np.log1p(x / 2)).real, rel=1e-8, abs=0)
+    assert w.generating(z, z) == pytest.approx(1, rel=1e-12, abs=0)
     slope = (w.generating(z, z + 0.5) - w.generating(z, z - 0.5)) / w.p  # exact, since Z is quadratic in x1
-    assert slope == pytest.approx(w.stieltjes(z), rel=1e-10)
+    assert slope == pytest.approx(w.stieltjes(z), rel=1e-10, abs=0)
 
 
 def test_capacity_edges_and_units():
@@ -153,8 +153,8 @@ def test_capacity_edges_and_units():
 
 
 def test_real_models_have_no_law_for_the_inner_ranks():
-    assert model("2 2 2", "1", 1).largest.sf(5) == pytest.approx(stats.chi2(3).sf(2.5), rel=1e-13)
-    assert model("1 2 3", "1", 1).smallest.pdf(5) == pytest.approx(3 * model("1 2 3", "1", 1).pdf(5), rel=1e-12)
+    assert model("2 2 2", "1", 1).largest.sf(5) == pytest.approx(stats.chi2(3).sf(2.5), rel=1e-13, abs=0)
+    assert model("1 2 3", "1", 1).smallest.pdf(5) == pytest.approx(3 * model("1 2 3", "1", 1).pdf(5), rel=1e-12, abs=0)
     for ask in (lambda w: w.ordered(2), lambda w: w.count_pmf(1, 1), lambda w: w.two_point(1, 2)):
         with pytest.raises(InputError, match="sample"):
             ask(model("1 2 3", "1 3 4", 1))

@@ -56,15 +56,17 @@ def test_the_first_twofold_term_needs_the_restored_sum():
     w, (lam, gamma) = model("1 1 2 2", "0.5 0.5 1 1 3 3", 1), ([1, 1, 2, 2], [0.5, 0.5, 1, 1, 3, 3])
     e_lam, e_gamma = np.poly(lam), np.poly(gamma)
     g = sum((4 - u) * 3.0 ** (3 - u) * (-1) ** u * math.factorial(u) * e_lam[u] * e_gamma[u] for u in range(4))
-    assert w.pdf_term(1, 3, method="twofold") == pytest.approx(3.71794303584 * g / (512 * math.pi**2 * 4), rel=1e-10)
+    assert w.pdf_term(1, 3, method="twofold") == pytest.approx(
+        3.71794303584 * g / (512 * math.pi**2 * 4), rel=1e-10, abs=0
+    )
 
 
 def test_the_printed_simon_prefactor_is_off_by_p_q_squared():
     lam, gamma = ([Fraction(value) for value in side] for side in PAPER)
     q, _ = simon_factors([1 / value for value in gamma], [1 / value for value in lam], 10)
     corrected = paper(2).pdf(10, method="simon")
-    assert corrected == paper(2).pdf(10, method="paper") == pytest.approx(0.0165824767920175, rel=1e-14)
-    assert corrected * 5 * float(q) ** 2 == pytest.approx(4.08e14, rel=2e-3)
+    assert corrected == paper(2).pdf(10, method="paper") == pytest.approx(0.0165824767920175, rel=1e-14, abs=0)
+    assert corrected * 5 * float(q) ** 2 == pytest.approx(4.08e14, rel=2e-3, abs=0)
 
 
 def test_the_mean_matrix_is_the_trace_of_d_times_c():
@@ -104,17 +106,17 @@ def _sum_over_grid(function):
 def test_the_corrected_fourfold_integral_gives_the_stieltjes_transform(fourfold):
     evaluate, expected = fourfold
     assert expected == pytest.approx(0.023851, abs=1e-6)
-    assert evaluate() == pytest.approx(expected, rel=1e-3)
+    assert evaluate() == pytest.approx(expected, rel=1e-3, abs=0)
 
 
 def test_the_printed_sign_of_j1_does_not(fourfold):
     evaluate, expected = fourfold
     printed = evaluate(lambda f: f.replace(sympy.besselj, lambda order, at: (-1) ** order * sympy.besselj(order, at)))
-    assert printed != pytest.approx(expected, rel=1e-2)
+    assert printed != pytest.approx(expected, rel=1e-2, abs=0)
 
 
 def test_nor_does_the_printed_prefactor_without_pi(fourfold):
-    assert fourfold[0]() * math.pi == pytest.approx(0.074930, rel=1e-3)
+    assert fourfold[0]() * math.pi == pytest.approx(0.074930, rel=1e-3, abs=0)
 
 
 def test_nor_do_symmetric_functions_of_only_p_of_the_gammas(fourfold, monkeypatch):
@@ -124,7 +126,7 @@ def test_nor_do_symmetric_functions_of_only_p_of_the_gammas(fourfold, monkeypatc
 
     monkeypatch.setattr("dcw_exact.symbolic.fourfold.elementary", of_the_first_three)
     evaluate, expected = fourfold
-    assert evaluate() != pytest.approx(expected, rel=1e-1)
+    assert evaluate() != pytest.approx(expected, rel=1e-1, abs=0)
 
 
 def test_the_printed_sums_over_u_break_the_normalisation_of_z():
