@@ -155,6 +155,15 @@ def test_a_typed_float_warns_once():
     assert len(caught) == 1 and caught[0].filename == __file__
 
 
+@pytest.mark.parametrize(
+    "call",
+    [lambda w: w.limit().edges(30), lambda w: w.moment(3, kind="standardized", digits=30), lambda w: w.std(digits=30)],
+)
+def test_a_typed_float_warns_in_edges_and_summaries(call):
+    with pytest.warns(InputWarning, match="'5.9'"):
+        call(Wishart([5.9, 1], [1, 2, 3], beta=2))
+
+
 def test_ambient_precision_is_neither_used_nor_changed():
     def results():
         w, real = Wishart(["5.9", 1], [1, 2, 3], beta=2), Wishart([1, 2], [1, 3], beta=1)
