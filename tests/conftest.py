@@ -1,9 +1,13 @@
+import signal
+
 import matplotlib
 import pytest
 
 from dcw_exact.cli import main
 
 matplotlib.use("Agg")
+# A shell starts background jobs with Ctrl-C ignored, and the processes under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -157,8 +157,8 @@ def test_fifty_digits():
     ("w", "x", "digits", "advice"),
     [
         (model("1 3", "1 2 4", 1), 5, 5000, "digits can be had"),
-        (Wishart(*evenly_spaced(200, 400), beta=1), 500, 20, "^20 digits of"),
-        (Wishart(*evenly_spaced(200, 400), beta=1), 500, None, "no digit can be had"),
+        (Wishart(*evenly_spaced(200, 400), beta=1), 500, 20, "20 digits of"),
+        (Wishart(*evenly_spaced(1100, 1200), beta=1), 500, None, "no digit can be had"),
         (model("1 3", "1 2 4", 1), Fraction(10) ** 400, 20, "no digit can be had"),
     ],
 )

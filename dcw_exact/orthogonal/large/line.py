@@ -16,16 +16,16 @@ from .sizes import Sizes, Wanted
 from .window import Reading, Window
 
 # A window's rules leave errors of exp(-nats). Few depths are used, so that calls share their windows.
-_DEPTHS = 9.0, 14.0, 20.5, 26.5, 32.5
+_DEPTHS = 9.0, 14.0, 20.5, 26.5, 33.0
 FULL_NATS = _DEPTHS[-1]
 # What a window's path may lose, against the best path at each point.
 _WINDOW_LOSS_NATS = 3.0
 # The shorter spectrum gets the tables only if that gains this much.
 _SWAP_NATS = 2.0
 _MAX_LEVEL = 30
-_RETRY_LEVELS, _RETRY_NATS = 2, 3.0
-# A path that loses this much more than the other side's is not worth trying.
-_HOPELESS_NATS = 12.0
+_RETRY_LEVELS, _RETRY_NATS = 2, 3.5
+# A path that loses this much more than the other side's is tried only if that is stuck.
+_HOPELESS_NATS = 5.0
 _SAMPLES = 5
 
 
@@ -74,8 +74,7 @@ class Line:
         found = [(way, least) for way in range(len(self._sides.ways)) if (least := self._least(way, t))]
         if not found:
             raise Stuck("no path was found")
-        found.sort(key=lambda pair: pair[1].burden)
-        return [pair for pair in found if pair[1].burden <= found[0][1].burden + _HOPELESS_NATS]
+        return sorted(found, key=lambda pair: pair[1].burden)
 
     def _log_bound_at(self, t: float) -> float:
         """About the most that the log of the wanted part can be."""
@@ -124,14 +123,19 @@ class Line:
 
         return self._sides.window((self, cell, way, flat, nats), build)
 
-    def _attempts(self, cell: Cell, t: float, flat: bool, nats: float) -> Iterator[tuple[Cell, int, bool, float]]:
-        yield cell, self._way(cell), flat, nats
-        if nats < FULL_NATS:
-            yield cell, self._way(cell), flat, FULL_NATS
+    def _attempts(
+        self, cell: Cell, t: float, flat: bool, nats: float, is_stuck: Callable[[], bool]
+    ) -> Iterator[tuple[Cell, int, bool, float]]:
+        """First those that the neighbours of t can share: the same path, and deeper."""
+        for depth in sorted({nats, FULL_NATS, FULL_NATS + _RETRY_NATS}):
+            yield cell, self._way(cell), flat, depth
         level = cell.level + _RETRY_LEVELS
         narrow = Cell(level, min(Cell.at(level, t).place, (cell.place + 1 << _RETRY_LEVELS) - 1))
-        for way, _ in self._ways(sum(narrow.ends) / 2):
-            yield narrow, way, False, FULL_NATS + _RETRY_NATS
+        ways = self._ways(sum(narrow.ends) / 2)
+        for retries in 1, 2:
+            for way, least in ways[::-1] if retries == 1 else ways:
+                if is_stuck() or least.burden < ways[0][1].burden + _HOPELESS_NATS:
+                    yield narrow, way, False, FULL_NATS + retries * _RETRY_NATS
 
     def read(
         self,
@@ -143,8 +147,8 @@ class Line:
         at: np.clongdouble | None = None,
     ) -> Reading:
         """The first reading that is good enough, or else the best. `at` is a point to read in place of z(t)."""
-        found = []
-        for attempt in self._attempts(cell, float(t), flat, nats):
+        found: list[Reading] = []
+        for attempt in self._attempts(cell, float(t), flat, nats, lambda: not found):
             if (window := self._window(*attempt)) and (reading := window.read(self.z(t) if at is None else at)):
                 if enough(reading):
                     return reading

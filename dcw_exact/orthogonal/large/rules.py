@@ -98,7 +98,7 @@ class Rule:
             signs[end - order : end, end - order : end] = ordering(order)
         self.weights = dr[self.i] * dr[self.j] * signs[self.i, self.j]
         self.log_g = np.rint(log_g.real)
-        wanted = np.maximum(self.depth + nats + 4, 2)
+        wanted = np.maximum(self.depth + nats + 5.5, 2)
         self.abel = AbelRules(integrand.patches, self.r, self.log_g, rate, (self.i, self.j), wanted, block)
 
     def node_depths(self) -> np.ndarray:

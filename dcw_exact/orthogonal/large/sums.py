@@ -8,76 +8,33 @@ from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import acb, arb, arb_poly, fmpz, fmpz_mat
+from flint import acb, arb, arb_poly
 
-from ...arith.precision import log2, working_precision
-from ...runtime.progress import tracked
+from ...arith.precision import log2, parts, working_precision
+from .limbs import LIMB, SUM_BITS, balanced, fixed, fraction, product_band, split, times_fractions, times_small
+from .mesh import Stuck
 from .poles import Poles, exact, extended
+from .shares import Shares
 
 _GUARD_BITS = 100
-_BASIS_BITS = 62
+# A sum is found modulo 2^this times its expected size, and must stay far below that.
+_HEADROOM_BITS = 72
+_WRAPPED = 2.0**-12
+# The centre is a multiple of 1 / this.
+_CENTRE_GRID = 1024
+# For the table side's index k, k - 1 and k + 1: that shift, and the powers of k that are needed.
+_FAMILIES = (0, slice(0, 3)), (-1, slice(0, 2)), (1, slice(1, 3))
 
 
-def _fixed(ball: arb, bits: int) -> fmpz:
-    mantissa, exponent = ball.mid().man_exp()
-    shift = int(exponent) + bits
-    return mantissa << shift if shift >= 0 else mantissa >> -shift
+class Factors(NamedTuple):
+    """Both sides' shares in their bases, times 2^exponent.
 
+    left[power of k, row, limb, k - 1] has its highest limb first; right[k, limb, column] has k from 0 to top + 1.
+    """
 
-def _objects(entries: list[Any]) -> np.ndarray:
-    return np.fromiter(entries, object, len(entries))
-
-
-def _matrix(entries: np.ndarray) -> fmpz_mat:
-    return fmpz_mat(*entries.shape, entries.ravel().tolist())
-
-
-class Shares:
-    """e_k of a spectrum, and the share v_j e_(k-1)(without j) / e_k that each distinct value has in it, k ≤ top."""
-
-    def __init__(self, poles: Poles, top: int, bits: int) -> None:
-        self._poles, self._top, self._bits = poles, top, bits
-        with working_precision(bits + 32):
-            balls = poles.spectrum.balls()
-            self._values = [(ball / balls[-1]).mid() for ball in balls]
-            factors = [arb_poly([1, v]) ** count for v, count in zip(self._values, poles.spectrum.multiplicities)]
-            while len(factors) > 1:
-                factors = [math.prod(factors[k : k + 2]) for k in range(0, len(factors), 2)]
-            self.e = [*factors[0].coeffs(), arb(0)]
-        self._shares: fmpz_mat | None = None
-
-    def _table(self) -> fmpz_mat:
-        """share_(k+1) = v (1 - share_k) e_k / e_(k+1), run upward while that is stable and downward from 1 beyond."""
-        rank, bits, top = self._poles.rank, self._bits, self._top
-        extra = math.ceil(math.log2(rank * (1 - self._poles.places[0])))
-        one, shares = fmpz(1) << bits, np.full((len(self._values), top), fmpz(0), object)
-        with working_precision(bits + 32):
-            ratios = [self.e[k] / self.e[k + 1] for k in range(rank)]
-            stable = np.searchsorted(-np.log1p(-self._poles.places), [-float(ratio.log()) for ratio in ratios])
-            values, inverses = (_objects([_fixed(v**sign, bits + extra) for v in self._values]) for sign in (1, -1))
-            share = np.full(len(values), fmpz(0), object)
-            for k in tracked(range(min(top, rank)), min(top, rank), "sums"):
-                part = (one - share[: stable[k]]) * values[: stable[k]] >> bits
-                shares[: stable[k], k] = share = part * _fixed(ratios[k], bits + extra) >> bits + 2 * extra
-            first = stable[min(top, rank) - 1]
-            share = np.full(len(values) - first, one, object)
-            for k in range(rank - 1, -1, -1):
-                if (start := max(first, stable[k])) == len(values):
-                    break
-                share = share[len(share) - len(values) + start :]
-                if k < top:
-                    shares[start:, k] = share
-                part = share * inverses[start:] >> bits
-                share = one - (part * _fixed(1 / ratios[k], bits + extra) >> bits + 2 * extra)
-        return _matrix(shares * _objects(list(map(fmpz, self._poles.spectrum.multiplicities)))[:, None])
-
-    def projected(self, basis: np.ndarray) -> np.ndarray:
-        """basisᵀ times the shares of all the eigenvalues, in fixed point."""
-        if self._shares is None:
-            self._shares = self._table()
-        shift = _BASIS_BITS - math.frexp(np.abs(basis).min(initial=1, where=basis != 0) ** 0.5)[1]
-        whole = fmpz_mat([[int(entry) for entry in row] for row in np.ldexp(basis.T, shift).tolist()])
-        return (_objects((whole * self._shares).entries()) >> shift).reshape(basis.shape[1], self._top)
+    left: np.ndarray
+    right: np.ndarray
+    exponent: int
 
 
 class Kernels(NamedTuple):
@@ -89,83 +46,95 @@ class Kernels(NamedTuple):
     matrices: np.ndarray
 
 
+class Plain(NamedTuple):
+    """At a precision that is enough: -1/z, the sums of the plain terms times 1, k and k², and their size."""
+
+    bits: int
+    variable: Any
+    sums: list[Any]
+    size: arb
+
+
 class Sums:
     def __init__(self, psi: Poles, table: Poles) -> None:
         self.top = min(psi.rank, table.rank) + 1
         # Shares of the least eigenvalues are small, and still count.
         self._guard = _GUARD_BITS + math.ceil(math.log2(self.top**2 * (1 - psi.places[0]) * (1 - table.places[0])))
-        self.shares = lru_cache(maxsize=4)(lambda bits: (Shares(psi, self.top, bits), Shares(table, self.top, bits)))
-        self._products = lru_cache(maxsize=8)(self._products_at)
+        self._shares = lru_cache(maxsize=16)(lambda bits: (Shares(psi, self.top, bits), Shares(table, self.top, bits)))
+        self._products = lru_cache(maxsize=16)(self._products_at)
 
-    def _products_at(self, bits: int) -> list[list[arb]]:
-        """(k-1)! e_k(ψ side) e_(k+shift)(table side) for k = 1 … top and three shifts; then the plain k! e_k e_k."""
-        first, second = ([*side.e, arb(0)] for side in self.shares(bits))
-        factorials = [arb.fac_ui(k) for k in range(self.top + 1)]
-        ks = range(1, self.top + 1)
-        shifted = [[factorials[k - 1] * first[k] * second[k + shift] for k in ks] for shift in (0, -1, 1)]
-        return [*shifted, [factorials[k] * first[k] * second[k] for k in range(self.top)]]
+    def _products_at(self, bits: int) -> tuple[list[list[arb]], list[arb_poly]]:
+        """(k-1)! e_k(ψ side) e_(k+shift)(table side) for k = 1 … top; and Σ k^j k! e_k e_k u^k for j ≤ 2."""
+        first, second = ([*side.e, arb(0)] for side in self._shares(bits))
+        factorials, ks = [arb.fac_ui(k) for k in range(self.top + 1)], range(1, self.top + 1)
+        shifted = [[factorials[k - 1] * first[k] * second[k + shift] for k in ks] for shift, _ in _FAMILIES]
+        plain = [factorials[k] * first[k] * second[k] for k in range(self.top)]
+        return shifted, [arb_poly([term * k**j for k, term in enumerate(plain)]) for j in range(3)]
 
-    def _plain(self, z: Any, bits: int) -> tuple[list[Any], list[Any], int]:
-        """The powers of -1/z, the sums of the plain terms times 1, k and k², and the bits that these lose."""
-        powers = list(accumulate([-1 / z] * self.top, mul, initial=z**0))
-        terms = [product * power for product, power in zip(self._products(bits)[3], powers)]
-        sums = [sum(term * k**j for k, term in enumerate(terms)) for j in range(3)]
-        return powers, sums, math.ceil(log2(sum(map(abs, terms))) - log2(abs(sums[0]) + abs(sums[1]) / self.top))
-
-    def _settled(self, z: np.clongdouble) -> tuple[list[Any], list[Any], int, int]:
-        """The same at a precision that is enough, with that precision and the bits that it keeps."""
+    def _plain(self, z: np.clongdouble) -> Plain:
         bits = 64 * math.ceil((self._guard + 24) / 64)
         while True:
             with working_precision(bits + 32):
-                powers, sums, lost = self._plain(acb(exact(z.real), exact(z.imag)) if z.imag else exact(z.real), bits)
-            if lost + self._guard <= bits:
-                return powers, sums, bits, bits - lost
+                variable = -1 / (acb(exact(z.real), exact(z.imag)) if z.imag else exact(z.real))
+                polynomials = self._products(bits)[1]
+                sums = [polynomial(variable).mid() for polynomial in polynomials]
+                size = (abs(sums[0]) + abs(sums[1]) / self.top).mid()
+                if log2(polynomials[0](abs(variable))) - log2(size) + self._guard <= bits:
+                    return Plain(bits, variable, sums, size)
             bits = 64 * math.ceil(1.4 * bits / 64)
 
     def log_size(self, z: np.clongdouble) -> float:
         """The log of the size of E det(1 - X/z), without its zeros."""
-        sums = self._settled(z)[1]
-        with working_precision(64):
-            return float((abs(sums[0]) + abs(sums[1]) / self.top).log())
+        return log2(self._plain(z).size) * math.log(2)
 
-    def kernels(self, z: np.clongdouble, projections: Callable[[int], list[np.ndarray]]) -> Kernels:
-        """`projections(bits)` are the two sides' projected shares."""
-        powers, sums, bits, kept = self._settled(z)
-        with working_precision(bits + 32):
-            return self._kernels(powers, sums, bits, kept, *projections(bits))
+    def factors(self, left_basis: np.ndarray, right_basis: np.ndarray, bits: int) -> Factors:
+        left, right = (side.projected(basis) for side, basis in zip(self._shares(bits), (left_basis, right_basis)))
+        limbs, ks = left.limbs.transpose(2, 0, 1), np.arange(1.0, self.top + 1)
+        weighted = np.array([times_small(limbs, ks**power)[::-1] for power in range(3)]).transpose(0, 2, 1, 3)
+        padded = np.pad(right.limbs.transpose(1, 2, 0), ((1, 1), (0, 0), (0, 0)))
+        return Factors(np.ascontiguousarray(weighted), np.ascontiguousarray(padded), left.exponent + right.exponent)
 
-    def _kernels(self, powers: list[Any], sums: list[Any], bits: int, kept: int, left: Any, right: Any) -> Kernels:
-        size = (abs(sums[0]) + abs(sums[1]) / self.top).mid()
-        p0, p1, p2 = (complex(total / size) for total in sums)
-        # With this taken off k the leading terms of the value vanish one by one, and do not have to cancel.
-        mix = 1 / self.top**2
+    def _centre(self, plain: Plain) -> int:
+        """With this taken off k the leading terms of the value vanish one by one, and do not have to cancel."""
+        (p0, p1, p2), mix = (complex(total / plain.size) for total in plain.sums), 1 / self.top**2
         centre = ((p1 * p0.conjugate() + mix * p2 * p1.conjugate()) / (abs(p0) ** 2 + mix * abs(p1) ** 2)).real
-        centre = round(min(max(centre, 0), self.top) * 1024) / 1024
-        ks = _objects(list(map(fmpz, range(1, self.top + 1))))
-        weight = 1024 * ks - int(1024 * centre)
-        padded = np.pad(right, ((0, 0), (1, 1)), constant_values=fmpz(0))
-        families = (
-            (padded[:, 1:-1], (1024, weight, weight * (ks - 1))),
-            (padded[:, :-2], (1024, weight)),
-            (padded[:, 2:], (1024 * ks, (weight + 1024) * ks)),
-        )
-        first, found = _matrix(left), []
-        for products, (shares, weights) in zip(self._products(bits), families):
-            terms = [product * power / size for product, power in zip(products, powers[1:])]
-            scale = math.ceil(max(log2(sum(map(abs, terms))), -1e4))
-            parts = [terms] if isinstance(size * powers[1], arb) else zip(*((t.real, t.imag) for t in terms))
-            total = np.zeros(1)
-            for unit, part in zip((1, 1j), parts):
-                scaled = shares * _objects([_fixed(term, bits - scale) for term in part]) >> bits
-                product = first * _matrix(np.vstack([scaled * w for w in weights]).T)
-                drop = max(bits + kept - 256, 0)
-                floats = (_objects(product.entries()) >> drop).astype(float)
-                total = total + unit * np.ldexp(floats, scale + drop - 2 * bits - 10)
-            found += np.split(total.reshape(len(left), -1), len(weights), axis=1)
-        same, same_w, same_wk, down, down_w, up, up_w = found
-        matrices = [
-            [same, same_w + (centre - 1) * same, down, up, same],
-            [same_w, same_wk, down_w, up_w, same_w + same],
-        ]
-        plain = np.array([p0, complex((sums[1] - centre * sums[0]) / size)])
-        return Kernels(extended(size.log()), centre, plain, np.array(matrices))
+        return int(round(min(max(centre, 0), self.top) * _CENTRE_GRID))
+
+    def kernels(self, z: np.clongdouble, factors_at: Callable[[int], Factors]) -> Kernels:
+        plain = self._plain(z)
+        with working_precision(plain.bits + 32):
+            factors, centre, one = factors_at(plain.bits), self._centre(plain), _CENTRE_GRID
+            powers = list(accumulate([plain.variable] * self.top, mul, initial=1 / plain.size))[1:]
+            # The weights, as multiples of the powers of k that each family has.
+            weights = (
+                [[one, 0, 0], [-one, one, 0], [-centre, one, 0], [centre, -centre - one, one], [one - centre, one, 0]],
+                [[one, 0], [-centre, one]],
+                [[one, 0], [one - centre, one]],
+            )
+            (same, same_k, same_w, same_wk, same_next), (down, down_w), (up, up_w) = (
+                self._family(list(map(mul, products, powers)), family, np.array(rows), factors, plain.bits) / one
+                for products, family, rows in zip(self._products(plain.bits)[0], _FAMILIES, weights)
+            )
+            matrices = np.array([[same, same_k, down, up, same], [same_w, same_wk, down_w, up_w, same_next]])
+            sums = plain.sums[0], plain.sums[1] - plain.sums[0] * centre / one
+            scaled = np.array([complex(total / plain.size) for total in sums])
+            return Kernels(extended(plain.size.log()), centre / one, scaled, matrices)
+
+    def _family(
+        self, terms: list[Any], family: tuple[int, slice], weights: np.ndarray, factors: Factors, bits: int
+    ) -> np.ndarray:
+        """[weight, row, column]: Σ_k weight(k) term_k left_k right_(k+shift)."""
+        (shift, powers), scale = family, math.ceil(max(log2(sum(map(abs, terms))), -1e4))
+        left, right = factors.left[powers], factors.right[1 + shift :][: self.top]
+        # The product is a whole number of units of 2^(scale - 2 bits), and all but its lowest limbs cancel.
+        expected = 2 * bits - max(scale, 0)
+        band = range((expected - self._guard - SUM_BITS + LIMB) // LIMB, (expected + _HEADROOM_BITS) // LIMB + 1)
+        found = []
+        for part in zip(*map(parts, terms)):
+            scaled = times_fractions(right, split((fixed(term, bits - scale) for term in part), bits // LIMB + 1))
+            sums = product_band(left.reshape(-1, *left.shape[2:]), scaled, band).reshape(len(band), len(left), -1)
+            found.append(fraction(balanced(weights @ sums)).reshape(len(weights), left.shape[1], -1))
+        if np.abs(found).max() > _WRAPPED:
+            raise Stuck("the sums over k are larger than expected")
+        values = np.ldexp(found, LIMB * band.stop + scale - 2 * bits + factors.exponent)
+        return np.asarray(values[0] if len(values) == 1 else values[0] + 1j * values[1])

@@ -1,12 +1,14 @@
 """One path and its tables, at two resolutions, for all the z of a window."""
 
 import cmath
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .bases import spanning
+from .mesh import Stuck
 from .path import Path, Paths
 from .poles import EXTENDED_EPS
 from .rules import Integrand, Rule
@@ -17,7 +19,8 @@ from .table import Psi, Total, tabulated
 _EPS = 2.0**-53
 _BASIS_SAMPLES = (1 + np.cos(np.linspace(0, np.pi, 9))) / 2
 # The finer resolution goes this much deeper, and has one more node on every panel.
-_FINER_NATS = 2.0
+_FINER_NATS = 2.5
+_BYTES_PER_SUM_TERM = 250
 
 
 class Reading(NamedTuple):
@@ -45,11 +48,8 @@ class Window:
         self._has_all_pairs = wanted is not Wanted.DENSITY or not (finer.r.imag == 0).any()
         z = np.exp(np.unique(np.append(logs, logs[0] + (logs[-1] - logs[0]) * _BASIS_SAMPLES)))[:, None]
         self._left = spanning(np.vstack(self._psi.fractions(1 - finer.r / z) * np.exp(finer.node_depths())[:, None]))
-        self._projections = lru_cache(maxsize=2)(
-            lambda bits: [
-                side.projected(basis.synthesis) for side, basis in zip(sums.shares(bits), (self._left, right))
-            ]
-        )
+        self._factors = lru_cache(maxsize=2)(partial(sums.factors, self._left.synthesis, right.synthesis))
+        self.bytes += _BYTES_PER_SUM_TERM * sums.top**2
 
     def _totals(self, resolution: int, z: np.clongdouble, kernels: Kernels) -> list[Total]:
         r, log_g = self._nodes[resolution]
@@ -60,12 +60,14 @@ class Window:
         return [table.total(psi, kernels.plain) for table in self._tables[resolution]]
 
     def read(self, z: np.clongdouble) -> Reading | None:
-        with np.errstate(all="ignore"):
+        with suppress(Stuck), np.errstate(all="ignore"):
             reading = self._read(z)
-        return reading if cmath.isfinite(reading.value) and cmath.isfinite(reading.error) else None
+            if cmath.isfinite(reading.value) and cmath.isfinite(reading.error):
+                return reading
+        return None
 
     def _read(self, z: np.clongdouble) -> Reading:
-        kernels = self._sums.kernels(z, self._projections)
+        kernels = self._sums.kernels(z, self._factors)
         totals = [self._totals(resolution, z, kernels) for resolution in (0, 1)]
         top = max(total.log_scale for total in totals[1])
         factors = [[float(np.exp(total.log_scale - top)) for total in parts] for parts in totals]

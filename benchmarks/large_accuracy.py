@@ -1,0 +1,181 @@
+"""Is a float of the saddle route ever wrong, and how often is it refused? A seeded sweep over its whole range.
+
+Flat spectra are checked by their closed form, and small models by the convolution. Elsewhere a density is checked on a
+path of its own that goes deeper, with the tables on the other side where that is as accurate; and a cdf or sf is
+checked by Gauss rules on the density.
+Usage: python benchmarks/large_accuracy.py [models [first seed]]
+"""
+
+import math
+import sys
+import time
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, fmpq
+
+from dcw_exact import AccuracyError, Wishart, sweep
+from dcw_exact.arith.precision import Goal, log2, working_precision
+from dcw_exact.orthogonal.large.cells import Cell
+from dcw_exact.orthogonal.large.line import FULL_NATS
+from dcw_exact.orthogonal.large.poles import exact
+
+TOLERANCE = 1e-12
+FLOAT = Goal(41)
+KINDS = "flat", "short", "factor", "spiked both", "square", "repeated", "wide", "factor", "spiked both", "large"
+REGIONS = "lower tail", "bulk", "bulk", "valley or spike", "upper tail", "upper tail"
+
+
+class Outcome(NamedTuple):
+    kind: str
+    region: str
+    truth: str
+    # Relative; None if the value was refused, and nan if nothing could check it.
+    error: float | None
+    note: str
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float, size: int | None = None) -> np.ndarray:
+    return np.exp(rng.uniform(math.log(low), math.log(high), size))
+
+
+def spectrum(rng: np.random.Generator, size: int, shape: str, spikes: int) -> np.ndarray:
+    if shape == "ar":
+        values = np.linalg.eigvalsh(rng.uniform(0.05, 0.95) ** np.abs(np.subtract.outer(range(size), range(size))))
+    elif shape == "levels":
+        values = rng.choice([0, *log_uniform(rng, 0.2, 5, 3)], size, p=[0.1, 0.5, 0.3, 0.1])
+        values[0] = 1
+    else:
+        values = log_uniform(rng, 1, log_uniform(rng, 1.5, 30), size)
+    values[size - spikes :] = np.median(values[values > 0]) * log_uniform(rng, 2, 1000, spikes)
+    return values
+
+
+def draw(seed: int) -> tuple[str, np.ndarray, np.ndarray]:
+    rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    long = round(float(log_uniform(rng, *{"short": (30, 45), "large": (600, 2000)}.get(kind, (30, 500)))))
+    short = max(round(min(long, 500) * float(log_uniform(rng, 0.25 if kind == "large" else 0.05, 1))), 2)
+    if kind in ("short", "square"):
+        short = int(rng.integers(2, 5)) if kind == "short" else long - int(rng.choice([0, 0, 1, 2]))
+    spikes = min(int(rng.integers(0, 4)), short - 1)
+    if kind == "flat":
+        sides = np.ones(short), np.ones(long)
+    elif kind == "repeated":
+        sides = spectrum(rng, max(short, 8), "levels", spikes), spectrum(rng, long, "levels", 0)
+    elif kind == "wide":
+        sides = spectrum(rng, short, "ar", 0), spectrum(rng, long, "spread", spikes)
+    else:
+        both = int(rng.integers(1, 3)) if kind == "spiked both" else 0
+        sides = spectrum(rng, short, "spread", spikes * (kind != "short")), spectrum(rng, long, "ar", both)
+    return kind, *sides[:: rng.choice([1, -1])]
+
+
+def points(rng: np.random.Generator, lam: np.ndarray, gamma: np.ndarray) -> list[float]:
+    """One for each region, placed by twenty simulated matrices."""
+    scale = np.sqrt(np.outer(lam[lam > 0], gamma[gamma > 0]))
+    logs = np.array([2 * np.log(np.linalg.svd(rng.standard_normal(scale.shape) * scale)[1]) for _ in range(20)])
+    middle, spread = np.median(logs, axis=0), logs.std(axis=0)
+    widest = np.argmax(middle[:-1] - middle[1:])
+    low = middle[-1] - rng.uniform(1, 8) * spread[-1]
+    bulk = rng.choice(logs.ravel(), 2)
+    valley = rng.uniform(middle[widest + 1], middle[widest])
+    high = middle[0] + np.log1p(np.array([rng.uniform(1, 5), rng.uniform(5, 25)]) * spread[0])
+    return np.exp([low, *bulk, valley, *high]).tolist()
+
+
+def on_another_path(law, x: fmpq) -> tuple[str, arb]:
+    line, t, found = law.counts.line, law.sides.log_of(x), []
+    usual = line.cell(float(t))
+    for way in range(len(law.sides.ways)):
+        window = line._window(Cell.at(usual.level + 4, float(t)), way, False, FULL_NATS + 2)
+        if window and (reading := window.read(line.z(t))):
+            ball = arb(reading.value.imag, reading.error.imag) * exact(reading.log_scale).exp()
+            found.append(("another path" if way == line._way(usual) else "the other side", ball))
+    sharp = [(name, ball) for name, ball in found if log2(ball.rad()) - log2(ball) < math.log2(TOLERANCE)]
+    name, ball = max(sharp, key=lambda pair: pair[0]) if sharp else ("", arb("nan"))
+    return name, ball / (arb.pi() * law.pair.p * x)
+
+
+def by_quadrature(law, quantity: str, x: fmpq, value: arb) -> arb:
+    """From the same quantity a little further into its tail, or from 0 once that is negligible."""
+    way, t = 1 if quantity == "sf" else -1, math.log(x)
+    rate = float(law.ball("pdf", x, Goal(20)) * x / value)
+    width = min(2.0 ** -(law.sides.level + 2), 4 / rate)
+    total, end = arb(0), x
+    with working_precision(128):
+        for _ in range(6):
+            start, end = end, fmpq(*math.exp(t := t + way * width).as_integer_ratio())
+            for k in range(14):
+                node, weight = arb.legendre_p_root(14, k, weight=True)
+                place = (start + end) / 2 + (end - start) / 2 * fmpq(*float(node).as_integer_ratio())
+                bits = FLOAT.bits if total < value / 2 else 36 if total > value * 0.99 else 40
+                total += law.ball("pdf", place, Goal(bits)).mid() * weight * abs(end - start) / 2
+        return total + law.ball(quantity, end, FLOAT if total < value * 0.99 else Goal(34)).mid()
+
+
+def truth(model: Wishart, kind: str, quantity: str, x: fmpq, value: arb) -> tuple[str, arb]:
+    law = model._router.built("eigenvalue", "saddle")
+    if kind == "flat":
+        return "closed form", model._router.built("eigenvalue", "white").ball(quantity, x, Goal(53))
+    if (
+        kind == "short"
+        and (other := model._router.built("eigenvalue", "convolution")).seconds(quantity, x, Goal(46)) < 30
+    ):
+        return "convolution", other.ball(quantity, x, Goal(46))
+    if law.sides.log_of(x) < law.counts.edge.end:
+        series = model._router.built("eigenvalue", "convolution")
+        if series.seconds(quantity, x, Goal(46)) < 30:
+            return "convolution", series.ball(quantity, x, Goal(46))
+    if quantity == "pdf":
+        with working_precision(128):
+            return on_another_path(law, x)
+    return "quadrature", by_quadrature(law, quantity, x, value)
+
+
+def measure(seed: int) -> list[Outcome]:
+    kind, lam, gamma = draw(seed)
+    model, rng, outcomes = Wishart(lam, gamma, beta=1), np.random.default_rng([seed, 1]), []
+    law = model._router.built("eigenvalue", "saddle")
+    for region, point in zip(REGIONS, points(rng, lam, gamma)):
+        tail = "below" if region == "lower tail" else "sf"
+        x, quantity = fmpq(*point.as_integer_ratio()), tail if rng.random() < 1 / 3 else "pdf"
+        note, start = f"seed {seed}, {kind} {len(lam)}x{len(gamma)}, {region}, {quantity}({point!r})", time.time()
+        try:
+            value = law.ball(quantity, x, FLOAT)
+        except AccuracyError as refusal:
+            outcomes.append(Outcome(kind, region, "", None, f"{note}: {refusal}"))
+            continue
+        note += f" = {value.str(3, radius=False)} in {time.time() - start:.1f} s"
+        source, error = "", math.nan
+        with suppress(AccuracyError):
+            source, expected = truth(model, kind, quantity, x, value)
+            with working_precision(128):
+                error = float(abs(value.mid() / expected.mid() - 1))
+        outcomes.append(Outcome(kind, region, source, error, note))
+    return outcomes
+
+
+def report(outcomes: list[Outcome]) -> int:
+    table = defaultdict(list)
+    for outcome in outcomes:
+        table[outcome.region].append(outcome.error)
+        if outcome.error is None or not outcome.error <= TOLERANCE:
+            print(outcome.note, "" if outcome.error is None else f"error {outcome.error:.1e} by {outcome.truth}")
+    print("| region | points | refused | unchecked | wrong | largest error |\n|---|---|---|---|---|---|")
+    for region, found in (*table.items(), ("all", [outcome.error for outcome in outcomes])):
+        errors = np.array([error for error in found if error is not None])
+        refused, wrong = len(found) - len(errors), int((errors > TOLERANCE).sum())
+        print(f"| {region} | {len(found)} | {refused} | {np.isnan(errors).sum()} | {wrong} | {np.nanmax(errors):.0e} |")
+    sources = [outcome.truth for outcome in outcomes if outcome.truth]
+    print("Checked by:", ", ".join(f"{name} {sources.count(name)}" for name in sorted(set(sources))))
+    return int(wrong > 0 or refused > len(outcomes) / 100)
+
+
+if __name__ == "__main__":
+    count, first = (*map(int, sys.argv[1:]), *(60, 0)[len(sys.argv) - 1 :])
+    with ProcessPoolExecutor() as pool:
+        measured = sweep(measure, list(range(first, first + count)), pool)
+    sys.exit(report([outcome for outcomes in measured for outcome in outcomes]))
