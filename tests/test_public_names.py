@@ -37,7 +37,7 @@ def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     test, messages = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__ or "", {}, name, None, 0), []
     assert any(example.want for example in test.examples)
-    doctest.DocTestRunner().run(test, out=messages.append)
+    doctest.DocTestRunner(verbose=False).run(test, out=messages.append)
     assert not messages, "".join(messages)
 
 

@@ -85,9 +85,9 @@ class _Columns:
     def _is_label(self, j: int) -> bool:
         """Of a column without a number."""
         cells = self.column(j)
-        if len(cells) == 1 and self.numeric and not self._is_remark(j):
-            if self.numeric[0] < j or holds_a_value(cells[0]):
-                return False
+        in_a_row = len(cells) == 1 and self.numeric and not self._is_remark(j)
+        if in_a_row and (self.numeric[0] < j or holds_a_value(cells[0])):
+            return False
         if self.want.shape == "pairs" and len(self.numeric) < 2 and all(map(MISSING.fullmatch, cells)):
             return not any(cells) and not (self.names and self.names[j])
         if self.names and self.meanings[j] in (*VALUES, self.want.name):

@@ -75,8 +75,9 @@ def _solve(system: System, frame: Frame, first: np.ndarray) -> np.ndarray | None
         if (change := correct(defect.astype(float), tolerance)) is None:
             return None
         slope += change
+        last_change = np.abs(change).max()
     # The second change is the error of the first pass, so it shows whether the sweeps were as good as they seemed.
-    if not np.abs(change).max() < _MAX_SECOND_CHANGE * (1 + np.abs(slope).max()):
+    if not last_change < _MAX_SECOND_CHANGE * (1 + np.abs(slope).max()):
         return None
     return legendre.integral(slope, first)
 

@@ -17,9 +17,10 @@ _WHOLE_LIMBS = 2
 
 
 class Projection(NamedTuple):
-    """limbs[vector of the basis, k - 1, limb], times 2^exponent."""
+    """limbs[vector of the basis, k - 1, limb], times 2^exponent. In `centred`, each share has had their mean k / rank taken off."""
 
     limbs: np.ndarray
+    centred: np.ndarray
     exponent: int
 
 
@@ -78,5 +79,11 @@ class Shares:
         basis = np.ldexp(basis, -exponent)
         shift = _BASIS_BITS - math.frexp(np.abs(basis).min(initial=1, where=basis != 0) ** 0.5)[1]
         whole = fmpz_mat([[int(entry) for entry in row] for row in np.ldexp(basis.T, shift).tolist()])
-        limbs = split(_objects((whole * self._shares).entries()) >> shift, self._bits // LIMB + _WHOLE_LIMBS)
-        return Projection(limbs.reshape(basis.shape[1], self._top, -1), exponent)
+        shares = _objects((whole * self._shares).entries()).reshape(basis.shape[1], self._top)
+        totals = _objects((whole * fmpz_mat([[count] for count in self._poles.spectrum.multiplicities])).entries())
+        means = np.outer((totals << self._bits) // self._poles.rank, _objects(list(map(fmpz, range(1, self._top + 1)))))
+        limbs, centred = (
+            split(part.ravel() >> shift, self._bits // LIMB + _WHOLE_LIMBS).reshape(*shares.shape, -1)
+            for part in (shares, shares - means)
+        )
+        return Projection(limbs, centred, exponent)

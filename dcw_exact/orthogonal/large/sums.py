@@ -22,14 +22,17 @@ _HEADROOM_BITS = 72
 _WRAPPED = 2.0**-12
 # The centre is a multiple of 1 / this.
 _CENTRE_GRID = 1024
-# For the table side's index k, k - 1 and k + 1: that shift, and the powers of k that are needed.
-_FAMILIES = (0, slice(0, 3)), (-1, slice(0, 2)), (1, slice(1, 3))
+# For the table side's index k, k - 1 and k + 1: that shift, and the rows of `Factors.left` that are needed.
+# The last family meets A_i(r₁) Σ A(r₂) - A_i(r₂) Σ A(r₁), whose sum over i is 0. So its shares can be centred, and
+# that removes the term k = m, which would swamp all others near the hard edge.
+_FAMILIES = (0, slice(0, 3)), (-1, slice(0, 2)), (1, slice(3, 5))
 
 
 class Factors(NamedTuple):
     """Both sides' shares in their bases, times 2^exponent.
 
-    left[power of k, row, limb, k - 1] has its highest limb first; right[k, limb, column] has k from 0 to top + 1.
+    left[kind, row, limb, k - 1] has its highest limb first. The kinds are the shares times 1, k and k², and the centred
+    ones times k and k². right[k, limb, column] has k from 0 to top + 1.
     """
 
     left: np.ndarray
@@ -89,8 +92,10 @@ class Sums:
 
     def factors(self, left_basis: np.ndarray, right_basis: np.ndarray, bits: int) -> Factors:
         left, right = (side.projected(basis) for side, basis in zip(self._shares(bits), (left_basis, right_basis)))
-        limbs, ks = left.limbs.transpose(2, 0, 1), np.arange(1.0, self.top + 1)
-        weighted = np.array([times_small(limbs, ks**power)[::-1] for power in range(3)]).transpose(0, 2, 1, 3)
+        kinds = [(left.limbs, power) for power in (0, 1, 2)] + [(left.centred, power) for power in (1, 2)]
+        ks = np.arange(1.0, self.top + 1)
+        weighted = np.array([times_small(limbs.transpose(2, 0, 1), ks**power)[::-1] for limbs, power in kinds])
+        weighted = weighted.transpose(0, 2, 1, 3)
         padded = np.pad(right.limbs.transpose(1, 2, 0), ((1, 1), (0, 0), (0, 0)))
         return Factors(np.ascontiguousarray(weighted), np.ascontiguousarray(padded), left.exponent + right.exponent)
 
@@ -98,7 +103,7 @@ class Sums:
         """With this taken off k the leading terms of the value vanish one by one, and do not have to cancel."""
         (p0, p1, p2), mix = (complex(total / plain.size) for total in plain.sums), 1 / self.top**2
         centre = ((p1 * p0.conjugate() + mix * p2 * p1.conjugate()) / (abs(p0) ** 2 + mix * abs(p1) ** 2)).real
-        return int(round(min(max(centre, 0), self.top) * _CENTRE_GRID))
+        return round(min(max(centre, 0), self.top) * _CENTRE_GRID)
 
     def kernels(self, z: np.clongdouble, factors_at: Callable[[int], Factors]) -> Kernels:
         plain = self._plain(z)

@@ -173,7 +173,8 @@ def test_r_itself(tmp_path):
     }"""
     (tmp_path / "write.R").write_text(script)
     subprocess.run(["Rscript", "--vanilla", "write.R"], cwd=tmp_path, check=True, capture_output=True)
-    assert len(paths := list(tmp_path.glob("* *"))) == 30
+    paths = list(tmp_path.glob("* *"))
+    assert len(paths) == 30
     for path in paths:
         name = path.name.partition(".")[0]
         assert read_back(path.read_bytes(), name) == (matrix.tolist() if name == "C" else [values.tolist()]), path.name
