@@ -14,6 +14,12 @@ _POINTS_PER_CHUNK = 8000
 # y₁y₂ starts at an angle to the ray, down the steepest descent. Its phase is bounded, or it would spiral out of reach.
 _MAX_ANGLE, _MAX_TWIST = 0.9, 0.4
 _GENTLE = 4.0
+# Beyond a spike's knee the local descent can lead over a ridge. These slants then turn y₁ back towards the real axis.
+_DETOUR_SLANTS = 0.15, 0.4, 0.9, 1.8, 3.5
+_PROBES = np.array([0.2, 0.4, 0.6, 0.8]), np.linspace(0.06, 0.96, 16)
+# An integrand is far from Gaussian if it stands this many nats above one that falls by this share of its depth.
+_RIDGE_NATS, _LEAST_FALL = 1.0, 0.25
+_MAX_REACH = 12.0
 _MAX_POINTS = 3e6
 Pairs = tuple[np.ndarray, np.ndarray]
 
@@ -50,25 +56,56 @@ class AbelRules:
         steepness = self._root**2 * (rate[j] - rate[i]) / (2 * self._half)
         angle = np.angle(steepness + _GENTLE)
         self._slant = -np.tan(np.where(np.abs(angle) < 2, angle, 0).clip(-_MAX_ANGLE, _MAX_ANGLE))
+        self._twist = np.full(len(nats), _MAX_TWIST)
         self._noise = 1e-15 * (4 + np.abs(r * rate)[i] + np.abs(r * rate)[j])
-        self._reach = self._reaches(steepness)
-        deepest_first = np.argsort(-nats)
-        _, first, square = np.unique(
-            (i // block * len(r) + j // block)[deepest_first], return_index=True, return_inverse=True
-        )
+        self._start = patches.envelope(r)[i] + patches.envelope(r)[j]
+        self._first_reach = np.sqrt((nats + 2) / np.minimum(2 * np.abs(steepness) + 20, patches.poles.rank / 2 + 1))
+        every = np.arange(len(nats))
+        self._reach = self._reaches(every)
+        odd = (self._rise(every, _PROBES[0], _LEAST_FALL) > _RIDGE_NATS) | (self._reach > _MAX_REACH)
+        if odd.any():
+            self._detour(every[odd])
+        deepest_first = np.argsort(-self._nats)
+        squares = np.where(odd, -1 - every, i // block * len(r) + j // block)
+        _, first, square = np.unique(squares[deepest_first], return_index=True, return_inverse=True)
         tried, counts = deepest_first[first], np.empty(len(nats))
         # For a Gaussian the step goes like 1/√nats, and for anything else it grows faster.
-        density = _COUNTS[self._converged_rules(tried)] / self._reach[tried] / np.sqrt(nats[tried] + 2)
-        counts[deepest_first] = density[square]
-        self._rules = np.searchsorted(_COUNTS[:-1], counts * self._reach * np.sqrt(nats + 2) - 1e-6)
+        length = self._reach * np.sqrt(self._nats + 2)
+        counts[deepest_first] = (_COUNTS[self._converged_rules(tried)] / length[tried])[square]
+        self._rules = np.searchsorted(_COUNTS[:-1], counts * length - 1e-6)
+
+    def _rise(self, pairs: np.ndarray, probes: np.ndarray, fall: float = 0) -> np.ndarray:
+        """How far the envelope of each integrand climbs above a Gaussian that falls by this share of its depth."""
+        y = self._points(pairs, self._reach[pairs, None] * probes)[0]
+        levels = self._patches.envelope(y).sum(1) + fall * np.outer(self._nats[pairs], probes**2)
+        return np.asarray(levels.max(1) - self._start[pairs])
+
+    def _detour(self, pairs: np.ndarray) -> None:
+        """Give these pairs the lowest of some other paths, and the depth that its rise still costs."""
+        to_axis = np.angle(self._mean[pairs] / self._root[pairs] ** 2)
+        twist = np.maximum(2 * np.tan(np.abs(to_axis).clip(0, 2) / 2), 1e-3)
+        options = [(self._slant[pairs], self._twist[pairs]), (0 * twist, twist)]
+        options += [(-np.sign(to_axis) * slant, twist) for slant in _DETOUR_SLANTS]
+        tried = []
+        for self._slant[pairs], self._twist[pairs] in options:
+            self._reach[pairs] = reach = self._reaches(pairs)
+            rise = np.where(reach > _MAX_REACH, np.inf, self._rise(pairs, _PROBES[1]).clip(0))
+            tried.append([rise + reach / 2, rise, self._slant[pairs], self._twist[pairs], reach])
+        table = np.array(tried)
+        best = np.take_along_axis(table, table[:, :1].argmin(0)[None], axis=0)[0]
+        _, rise, self._slant[pairs], self._twist[pairs], self._reach[pairs] = best
+        if not np.isfinite(rise).all():
+            raise Stuck("an Abel integral does not end")
+        self._nats[pairs] += rise
 
     def _points(self, pairs: np.ndarray, tau: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """y, q and dt/dτ, where q² = ((r₁ - r₂)/2)² + t²."""
-        half, mean, root, slant = (v[pairs, None] for v in (self._half, self._mean, self._root, self._slant))
+        parts = self._half, self._mean, self._root, self._slant, self._twist
+        half, mean, root, slant, twist = (part[pairs, None] for part in parts)
         square = tau * tau
-        easing, fall = np.expm1(square * (np.abs(slant) / -_MAX_TWIST)), np.exp(-square)
+        easing, fall = np.expm1(square * (np.abs(slant) / -twist)), np.exp(-square)
         # The twist is a rational function, which is quicker than a sine and a cosine.
-        tangent = 1j * (np.sign(slant) * (_MAX_TWIST / 2) * easing)
+        tangent = 1j * (np.sign(slant) * (twist / 2) * easing)
         inverse = 1 / (1 - tangent)
         left = fall * (1 + tangent) * inverse
         share = np.sqrt((-np.expm1(-square) - tangent * (1 + fall)) * inverse)
@@ -76,20 +113,15 @@ class AbelRules:
         q = np.sqrt((half / mean) ** 2 + (root / mean * share) ** 2) * mean
         return np.stack([root * root * left / (mean + q), mean + q], axis=1), q, root * tau * turn * left / share
 
-    def _reaches(self, steepness: np.ndarray) -> np.ndarray:
+    def _reaches(self, pairs: np.ndarray) -> np.ndarray:
         """The τ at which each integrand has fallen far enough, by secant steps in log τ on the envelope."""
-        envelope, every = self._patches.envelope, np.arange(len(self._nats))
-        start = envelope(self._mean + self._half) + envelope(self._mean - self._half)
-        steepest = np.minimum(2 * np.abs(steepness) + 20, self._patches.poles.rank / 2 + 1)
-        reach = np.sqrt((self._nats + 2) / steepest)
-        while every.size:
-            y = self._points(every, reach[every, None])[0]
-            fall = start[every] - envelope(y).sum((1, 2))
-            short = fall < self._nats[every] + 1
-            every, ratio = every[short], (self._nats[every] + 2.5)[short] / np.maximum(fall[short], 1)
-            reach[every] *= np.minimum(ratio**0.4, 1.3) * 1.02
-            if reach.max() > 12:
-                raise Stuck("an Abel integral does not end")
+        reach, open_ = self._first_reach[pairs], np.arange(len(pairs))
+        while open_.size:
+            some = pairs[open_]
+            fall = self._start[some] - self._patches.envelope(self._points(some, reach[open_, None])[0]).sum((1, 2))
+            short = (fall < self._nats[some] + 1) & (reach[open_] <= _MAX_REACH)
+            open_, ratio = open_[short], (self._nats[some] + 2.5)[short] / np.maximum(fall[short], 1)
+            reach[open_] *= np.minimum(ratio**0.4, 1.3) * 1.02
         return reach
 
     def _nodes(self, pairs: np.ndarray, rules: np.ndarray) -> Iterator[list[Nodes]]:

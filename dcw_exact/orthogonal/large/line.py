@@ -20,12 +20,10 @@ _DEPTHS = 9.0, 14.0, 20.5, 26.5, 33.0
 FULL_NATS = _DEPTHS[-1]
 # What a window's path may lose, against the best path at each point.
 _WINDOW_LOSS_NATS = 3.0
-# The shorter spectrum gets the tables only if that gains this much.
-_SWAP_NATS = 2.0
 _MAX_LEVEL = 30
 _RETRY_LEVELS, _RETRY_NATS = 2, 3.5
 # A path that loses this much more than the other side's is tried only if that is stuck.
-_HOPELESS_NATS = 5.0
+_HOPELESS_NATS = 7.0
 _SAMPLES = 5
 
 
@@ -53,6 +51,8 @@ class Line:
 
     def __init__(self, sides: Sides, z: Callable[[np.longdouble], np.clongdouble], wanted: Wanted, level: int) -> None:
         self._sides, self.z, self._wanted, self.level = sides, z, wanted, level
+        # The shorter spectrum gets the tables only if that gains this much.
+        self._swap_nats = 0.3 + math.log(sides.poles[1].rank / sides.poles[0].rank) / 2
         self._least = lru_cache(maxsize=1 << 14)(self._least_at)
         self._plan = lru_cache(maxsize=1 << 10)(self._plan_for)
         self.log_bound = lru_cache(maxsize=1 << 14)(self._log_bound_at)
@@ -66,7 +66,7 @@ class Line:
             path = paths.best(logs, np.zeros(1), self._wanted)
             sizes, burdened = (paths.sizes(path, logs[0], self._wanted, both) for both in (False, True))
             if math.isfinite(burdened.pairs):
-                return Least(sizes, burdened.pairs + way * _SWAP_NATS)
+                return Least(sizes, burdened.pairs + paths.knee(path, logs[0]) + way * self._swap_nats)
         return None
 
     def _ways(self, t: float) -> list[tuple[int, Least]]:
@@ -134,7 +134,7 @@ class Line:
         ways = self._ways(sum(narrow.ends) / 2)
         for retries in 1, 2:
             for way, least in ways[::-1] if retries == 1 else ways:
-                if is_stuck() or least.burden < ways[0][1].burden + _HOPELESS_NATS:
+                if is_stuck() or least.sizes.pairs < ways[0][1].sizes.pairs + _HOPELESS_NATS:
                     yield narrow, way, False, FULL_NATS + retries * _RETRY_NATS
 
     def read(

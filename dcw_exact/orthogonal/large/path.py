@@ -17,6 +17,7 @@ _PROMINENCE = 1.0
 _CLEARANCE, _REPULSION = 3.0, 3.5
 # Towards the imaginary axis all the table's branch points interfere, and it takes far more patches and nodes.
 _AVERSION = 1.5
+_KNEE_NATS = 1.5
 _NEGLIGIBLE_NATS = 55.0
 # Further than this from the real axis, neither part of the value is much smaller than the other.
 _SMALL_PHASE = 0.3
@@ -152,3 +153,13 @@ class Paths:
         r = path.nodes
         level = self.psi.rough_size(1 - r * np.exp(-log_z))[0] + self._envelope(r)
         return Sizes.along(r, level + self._difficulty(r) / 2 if burdened else level, wanted.leak(log_z.imag))
+
+    def knee(self, path: Path, log_z: complex) -> float:
+        """What it costs that only a few of the table's eigenvalues share in g where the path counts.
+
+        Beyond the knee that a spike leaves in g, each Abel integral has a long way back to the bulk.
+        """
+        r = path.nodes[path.nodes.imag < 0] if (path.nodes.imag < 0).any() else path.nodes
+        level = self.psi.rough_size(1 - r * np.exp(-log_z))[0] + self._envelope(r) + np.log(np.abs(r))
+        dropped = np.log(self._table.rank / self._envelope.sharpness(r))
+        return _KNEE_NATS * float(np.average(dropped, weights=np.exp((level - level.max()) / 4)))

@@ -21,7 +21,7 @@ _GUARD_BITS = 100
 _HEADROOM_BITS = 72
 _WRAPPED = 2.0**-12
 # The centre is a multiple of 1 / this.
-_CENTRE_GRID = 1024
+_CENTRE_GRID, _MAX_CENTRE = 1024, 2**17
 # For the table side's index k, k - 1 and k + 1: that shift, and the rows of `Factors.left` that are needed.
 # The last family meets A_i(r₁) Σ A(r₂) - A_i(r₂) Σ A(r₁), whose sum over i is 0. So its shares can be centred, and
 # that removes the term k = m, which would swamp all others near the hard edge.
@@ -103,7 +103,7 @@ class Sums:
         """With this taken off k the leading terms of the value vanish one by one, and do not have to cancel."""
         (p0, p1, p2), mix = (complex(total / plain.size) for total in plain.sums), 1 / self.top**2
         centre = ((p1 * p0.conjugate() + mix * p2 * p1.conjugate()) / (abs(p0) ** 2 + mix * abs(p1) ** 2)).real
-        return round(min(max(centre, 0), self.top) * _CENTRE_GRID)
+        return round(min(max(centre, -_MAX_CENTRE), _MAX_CENTRE) * _CENTRE_GRID)
 
     def kernels(self, z: np.clongdouble, factors_at: Callable[[int], Factors]) -> Kernels:
         plain = self._plain(z)
