@@ -16,6 +16,10 @@ from .convolution.windows import Windows
 from .edge.law import EdgeLaw
 from .shared.base import RealLaw
 
+# Where a convolution is slow, the series may serve the lowest few eigenvalues too. Both reaches are in log x: over the
+# typical smallest eigenvalue, and over the least variance.
+_SLOW_SECONDS, _LOWEST_FEW, _SERIES_REACH = 60.0, 5.0, 4.0
+
 
 class GeneralLaw(RealLaw):
     def __init__(self, pair: SpectrumPair, psi: Spectrum, table: Spectrum) -> None:
@@ -25,20 +29,27 @@ class GeneralLaw(RealLaw):
         self.windows, self.ladder = Windows(pair), Ladder(psi, table)
         self._edge = EdgeLaw(pair)
 
-    def _at_edge(self, x: fmpq) -> bool:
-        return ln(x) - self.pair.log_largest < self.windows.log_edge and self._edge.reaches(x)
+    def _by_series(self, quantity: Quantity, x: fmpq, goal: Goal) -> bool:
+        log_x = ln(x) - self.pair.log_largest
+        if log_x < self.windows.log_edge:
+            return self._edge.reaches(x)
+        if log_x > self.windows.log_smallest + _LOWEST_FEW or ln(x) - self.pair.log_smallest > _SERIES_REACH:
+            return False
+        return self._convolution_seconds(quantity, x, goal) > max(_SLOW_SECONDS, 4 * self._edge.seconds(quantity, x, goal))
 
-    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
-        return self._edge.ball(quantity, x, goal) if self._at_edge(x) else self.convolved(quantity, x, goal)
-
-    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
-        if self._at_edge(x):
-            return self._edge.seconds(quantity, x, goal)
+    def _convolution_seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
         try:
             window = self.windows.serving(quantity, x, goal)
         except AccuracyError:
             return math.inf
         return 0.0 if window is None else self.ladder.seconds(window, goal)
+
+    def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
+        return (self._edge.ball if self._by_series(quantity, x, goal) else self.convolved)(quantity, x, goal)
+
+    def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
+        by_series = self._by_series(quantity, x, goal)
+        return (self._edge.seconds if by_series else self._convolution_seconds)(quantity, x, goal)
 
     def search_start(self, tail: Quantity, mass: fmpq) -> float:
         """A quantile that lies within the reach of the series needs no convolution."""

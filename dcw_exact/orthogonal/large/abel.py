@@ -19,6 +19,8 @@ _DETOUR_SLANTS = 0.15, 0.4, 0.9, 1.8, 3.5
 _PROBES = np.array([0.2, 0.4, 0.6, 0.8]), np.linspace(0.06, 0.96, 16)
 # An integrand is far from Gaussian if it stands this many nats above one that falls by this share of its depth.
 _RIDGE_NATS, _LEAST_FALL = 1.0, 0.25
+# Two saddles interfere where the sharpness of g drops to this share, and no pair speaks for its neighbours.
+_KNEE = 0.15
 _MAX_REACH = 12.0
 _MAX_POINTS = 3e6
 Pairs = tuple[np.ndarray, np.ndarray]
@@ -65,6 +67,9 @@ class AbelRules:
         odd = (self._rise(every, _PROBES[0], _LEAST_FALL) > _RIDGE_NATS) | (self._reach > _MAX_REACH)
         if odd.any():
             self._detour(every[odd])
+        ends = np.abs(self._points(every, self._reach[:, None])[0][..., 0])
+        bulk, tail = patches.envelope.sharpness(ends.T.ravel()).reshape(2, -1)
+        odd |= tail < _KNEE * bulk
         deepest_first = np.argsort(-self._nats)
         squares = np.where(odd, -1 - every, i // block * len(r) + j // block)
         _, first, square = np.unique(squares[deepest_first], return_index=True, return_inverse=True)

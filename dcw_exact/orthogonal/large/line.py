@@ -19,7 +19,7 @@ from .window import Reading, Window
 _DEPTHS = 9.0, 14.0, 20.5, 26.5, 33.0
 FULL_NATS = _DEPTHS[-1]
 # What a window's path may lose, against the best path at each point.
-_WINDOW_LOSS_NATS = 3.0
+_WINDOW_LOSS_NATS, _JUMP_NATS = 3.0, 1.5
 _MAX_LEVEL = 30
 _RETRY_LEVELS, _RETRY_NATS = 2, 3.5
 # A path that loses this much more than the other side's is tried only if that is stuck.
@@ -103,7 +103,9 @@ class Line:
 
     def is_window(self, cell: Cell) -> bool:
         """Whether one relative window can serve it."""
-        return cell.level >= _MAX_LEVEL or self.loss(cell) < _WINDOW_LOSS_NATS
+        # Where the best path changes its kind its size jumps, and no narrowing removes that loss.
+        lenience = min(max(cell.level - self.level - 2, 0), _JUMP_NATS)
+        return cell.level >= _MAX_LEVEL or self.loss(cell) < _WINDOW_LOSS_NATS + lenience
 
     def cell(self, t: float) -> Cell:
         cell = Cell.at(self.level, t)

@@ -15,6 +15,7 @@ _MAX_ORDER = 22
 _NOISE_NATS = 23.0
 _MAX_HALVINGS = 40
 _MAX_PANELS = 400
+_JOINING_TURNS, _JOINING_RISE = 3, 0.1
 
 
 @cache
@@ -92,3 +93,29 @@ def fitted(starts: np.ndarray, ends: np.ndarray, log_size: Callable[[np.ndarray]
         starts, ends = np.concatenate([starts[split], middles]), np.concatenate([middles, ends[split]])
         place = np.concatenate([place[split], place[split] + width])
     raise Stuck("the integrand is not resolved on this path")
+
+
+def joined(panels: Panels, log_size: Callable[[np.ndarray], np.ndarray], nats: float) -> Panels:
+    """Replace two neighbours by their chord where that saves nodes and runs no higher. Real ones join only each other."""
+
+    def probed(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        half = (ends - starts)[:, None] / 2
+        logs = log_size(starts[:, None] + half * (1 + gauss(_PROBES)[0]))
+        return logs + np.log(np.abs(half)), logs.real.max((0, 2))
+
+    starts, ends, orders = (part.copy() for part in panels)
+    tops = probed(starts, ends)[1]
+    for turn in range(_JOINING_TURNS):
+        real, k = (starts.imag == 0) & (ends.imag == 0), np.arange(turn % 2, len(starts) - 1, 2)
+        chord_is_real = (starts[k].imag == 0) & (ends[k + 1].imag == 0)
+        fits = (ends[k] == starts[k + 1]) & (real[k] == chord_is_real) & (real[k + 1] == chord_is_real)
+        if not (k := k[fits & (orders[k] + orders[k + 1] < 1.5 * _MAX_ORDER)]).size:
+            continue
+        logs, top = probed(starts[k], ends[k + 1])
+        needed = _orders(logs, nats)
+        good = (needed > 0) & (needed <= np.minimum(orders[k] + orders[k + 1] - 1, _MAX_ORDER))
+        good &= top < np.maximum(tops[k], tops[k + 1]) + _JOINING_RISE
+        k = k[good]
+        ends[k], orders[k], tops[k] = ends[k + 1], needed[good], top[good]
+        starts, ends, orders, tops = (np.delete(part, k + 1) for part in (starts, ends, orders, tops))
+    return Panels(starts, ends, orders)

@@ -162,4 +162,4 @@ class Paths:
         r = path.nodes[path.nodes.imag < 0] if (path.nodes.imag < 0).any() else path.nodes
         level = self.psi.rough_size(1 - r * np.exp(-log_z))[0] + self._envelope(r) + np.log(np.abs(r))
         dropped = np.log(self._table.rank / self._envelope.sharpness(r))
-        return _KNEE_NATS * float(np.average(dropped, weights=np.exp((level - level.max()) / 4)))
+        return _KNEE_NATS * float(np.average(dropped, weights=np.exp((level - level.max()) / 12)))

@@ -1,18 +1,19 @@
 """From a path to its nodes, and to the pairs of them that count."""
 
 import math
+from itertools import count
 
 import numpy as np
 
 from .abel import AbelRules
 from .mesh import Stuck
-from .panels import Panels, fitted, ordering
+from .panels import Panels, fitted, joined, ordering
 from .path import Path, Paths
 from .sizes import Wanted
 
 # The envelope may be wrong by this much before an edge that it calls negligible is not.
 _MARGIN_NATS = 8.0
-_MAX_HALVINGS = 30
+_MAX_HALVINGS = 20
 _MAX_NODES = 700
 
 
@@ -45,18 +46,17 @@ class Integrand:
     def _edges_that_matter(self, nats: float) -> tuple[np.ndarray, np.ndarray]:
         """By the envelope, so that no table is made where it is not needed."""
         polygon, floor = self._polygon, -nats - _MARGIN_NATS
-        for _ in range(_MAX_HALVINGS):
+        for halvings in count():
             starts, ends = polygon[:-1], polygon[1:]
             along = starts[:, None] + (ends - starts)[:, None] * np.linspace(0, 1, 5)
             shift = np.log(np.abs(ends - starts))[:, None] + self._log_weight(along).real
             log_psi = np.array([self._psi.rough_size(1 - along / z)[0] for z in self._samples])
             heights = (log_psi + shift).max(0) + self.patches.envelope(along)
             matters = heights.max(1) > floor
-            if not (long := matters & (heights.min(1) < 2 * floor)).any():
+            # The envelope can jump, and then no halving helps.
+            if halvings == _MAX_HALVINGS or not (long := matters & (heights.min(1) < 2 * floor)).any():
                 break
             polygon = np.insert(polygon, np.flatnonzero(long) + 1, (starts + ends)[long] / 2)
-        else:
-            raise Stuck("the integrand is too steep")
         # Where the path is cut, the tables themselves must agree that nothing is left.
         cuts = np.flatnonzero(np.diff(np.concatenate([[False], matters, [False]])))
         dropped = np.clip(cuts - np.append(matters, False)[cuts], 0, len(starts) - 1)
@@ -65,7 +65,7 @@ class Integrand:
         return starts[matters], ends[matters]
 
     def panels(self, nats: float) -> Panels:
-        return fitted(*self._edges_that_matter(nats), self._log_size, nats)
+        return joined(fitted(*self._edges_that_matter(nats), self._log_size, nats), self._log_size, nats)
 
 
 def _shares(logs: np.ndarray) -> np.ndarray:

@@ -38,7 +38,7 @@ class Window:
     ) -> None:
         self._psi, self._sums, self._wanted = paths.psi, sums, wanted
         integrand = Integrand(paths, path, logs, slack, wanted)
-        block = 4 if nats <= 33 else 2
+        block = 4 if nats <= 33 else 1
         coarse, fine = (integrand.panels(nats + more) for more in (0, _FINER_NATS))
         finer = Rule(integrand, fine._replace(orders=fine.orders + 1), nats + _FINER_NATS, block)
         rules = [Rule(integrand, coarse, nats, block), finer]
