@@ -20,7 +20,7 @@ from flint import arb, fmpq
 from dcw_exact import AccuracyError, Wishart, sweep
 from dcw_exact.arith.precision import Goal, log2, working_precision
 from dcw_exact.orthogonal.large.cells import Cell
-from dcw_exact.orthogonal.large.line import FULL_NATS
+from dcw_exact.orthogonal.large.line import FULL_NATS, Attempt
 from dcw_exact.orthogonal.large.poles import exact
 
 TOLERANCE = 1e-12
@@ -90,7 +90,7 @@ def on_another_path(law, x: fmpq) -> tuple[str, arb]:
     line, t, found = law.counts.line, law.sides.log_of(x), []
     usual = line.cell(float(t))
     for way in range(len(law.sides.ways)):
-        window = line._window(Cell.at(usual.level + 4, float(t)), way, False, FULL_NATS + 2)
+        window = line.window(Attempt(Cell.at(usual.level + 4, float(t)), way, False, FULL_NATS + 2))
         if window and (reading := window.read(line.z(t))):
             ball = arb(reading.value.imag, reading.error.imag) * exact(reading.log_scale).exp()
             found.append(("another path" if way == line._way(usual) else "the other side", ball))

@@ -32,6 +32,7 @@ class Nodes(NamedTuple):
     pairs: np.ndarray
     y: np.ndarray
     q: np.ndarray
+    t: np.ndarray
     dt: np.ndarray
 
 
@@ -103,8 +104,8 @@ class AbelRules:
             raise Stuck("an Abel integral does not end")
         self._nats[pairs] += rise
 
-    def _points(self, pairs: np.ndarray, tau: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """y, q and dt/dτ, where q² = ((r₁ - r₂)/2)² + t²."""
+    def _points(self, pairs: np.ndarray, tau: np.ndarray) -> tuple[np.ndarray, ...]:
+        """y, q, t and dt/dτ, where q² = ((r₁ - r₂)/2)² + t²."""
         parts = self._half, self._mean, self._root, self._slant, self._twist
         half, mean, root, slant, twist = (part[pairs, None] for part in parts)
         square = tau * tau
@@ -115,8 +116,9 @@ class AbelRules:
         left = fall * (1 + tangent) * inverse
         share = np.sqrt((-np.expm1(-square) - tangent * (1 + fall)) * inverse)
         turn = 1 + 1j * (slant * (1 + easing) / (1 + tangent.imag**2))
-        q = np.sqrt((half / mean) ** 2 + (root / mean * share) ** 2) * mean
-        return np.stack([root * root * left / (mean + q), mean + q], axis=1), q, root * tau * turn * left / share
+        t = root * share
+        q = np.sqrt((half / mean) ** 2 + (t / mean) ** 2) * mean
+        return np.stack([root * root * left / (mean + q), mean + q], axis=1), q, t, root * tau * turn * left / share
 
     def _reaches(self, pairs: np.ndarray) -> np.ndarray:
         """The τ at which each integrand has fallen far enough, by secant steps in log τ on the envelope."""
@@ -138,22 +140,24 @@ class AbelRules:
             count, alike = _COUNTS[rule], pairs[rules == rule]
             for chunk in np.array_split(alike, -(-len(alike) * 2 * count // _POINTS_PER_CHUNK)):
                 step = self._reach[chunk, None] / count
-                y, q, slope = self._points(chunk, step * (np.arange(count) + 0.5))
+                y, q, t, slope = self._points(chunk, step * (np.arange(count) + 0.5))
                 if batch and y.size + sum(nodes.y.size for nodes in batch) > _POINTS_PER_CHUNK:
                     yield batch
                     batch = []
-                batch.append(Nodes(chunk, y, q, slope * step))
+                batch.append(Nodes(chunk, y, q, t, slope * step))
         yield batch
 
     def _trial(self, pairs: np.ndarray, rules: np.ndarray) -> np.ndarray:
-        """Two integrals that are as hard as any of the tables, and then the same of their moduli."""
-        sums = np.zeros((4, len(self._nats)), complex)
+        """Two integrals that are as hard as any of the tables, the same of their moduli; and of their noise."""
+        sums = np.zeros((6, len(self._nats)), complex)
         for batch in self._nodes(pairs, rules):
             found = self._patches.g(np.concatenate([nodes.y.ravel() for nodes in batch]))
             for nodes, log_g, rate in zip(batch, *(shared_out(batch, values) for values in found)):
                 both = nodes.dt * np.exp(log_g.sum(1) - self._log_pair[nodes.pairs, None])
                 terms = np.array([both / nodes.y.prod(1), both * (rate[:, 0] - rate[:, 1]) / nodes.q])
-                sums[:, nodes.pairs] = np.vstack([terms.sum(2), np.abs(terms).sum(2)])
+                moduli, rates = np.abs(terms), np.abs(both / nodes.q) * np.abs(rate).sum(1)
+                sums[:, nodes.pairs] = np.vstack([terms.sum(2), moduli.sum(2), moduli[0].sum(1), rates.sum(1)])
+                sums[-1, nodes.pairs] += 100 * sums[3, nodes.pairs]
         return sums[:, pairs]
 
     def _converged_rules(self, pairs: np.ndarray) -> np.ndarray:
@@ -163,8 +167,8 @@ class AbelRules:
         while open_.size:
             if rules.max() + 1 == len(_COUNTS):
                 raise Stuck("an Abel integral does not converge")
-            finer, sizes = np.split(self._trial(some := pairs[open_], rules[open_] + 1), 2)
-            allowed = sizes.real * (np.exp(-self._nats[some]) + np.outer([1, 100], self._noise[some]))
+            finer, sizes, noisy = np.split(self._trial(some := pairs[open_], rules[open_] + 1), 3)
+            allowed = sizes.real * np.exp(-self._nats[some]) + noisy.real * self._noise[some]
             unsettled = ~(np.abs(finer - values) < allowed).all(0)
             open_, values = open_[unsettled], finer[:, unsettled]
             rules[open_] += 1
@@ -177,7 +181,7 @@ class AbelRules:
         ]
 
     def tables(self, located: list[tuple[list[Nodes], Located]], coefficients: dict[Square, np.ndarray]) -> np.ndarray:
-        """[pair, kind, column]: the even and odd parts of F, and the two halves of H. f is the last column's.
+        """[pair, kind, column]: (r₁ - r₂) F for each node, and the two halves of H. f is in [:, 0, -1].
 
         `coefficients` has for each patch the series of the c_j in some basis and then of their sum, and the slopes.
         """
@@ -186,7 +190,7 @@ class AbelRules:
             found = at.series([coefficients[square] for square in at.squares]), at.whole, at.rest
             for nodes, values, whole, rest in zip(batch, *(shared_out(batch, part) for part in found)):
                 dt = nodes.dt * np.exp(whole.sum(1) - self._log_pair[nodes.pairs, None] + rest.sum(1))
-                tables[nodes.pairs] = _integrals(nodes.y, nodes.q[:, None], dt[:, None], values)
+                tables[nodes.pairs] = _integrals(nodes._replace(dt=dt), self._half[nodes.pairs, None], values)
         return tables
 
 
@@ -195,16 +199,21 @@ def shared_out(batch: list[Nodes], values: np.ndarray) -> list[np.ndarray]:
     return [part.reshape(*nodes.y.shape, *part.shape[1:]) for nodes, part in zip(batch, parts)]
 
 
-def _integrals(y: np.ndarray, q: np.ndarray, dt: np.ndarray, values: np.ndarray) -> np.ndarray:
-    width, inverse = values.shape[-1] // 2, 1 / y
+def _integrals(nodes: Nodes, half: np.ndarray, values: np.ndarray) -> np.ndarray:
+    y, width, inverse = nodes.y, values.shape[-1] // 2, 1 / nodes.y
     total = values[..., width - 1]
     g = total * inverse
     other_g, other_slope = g[:, ::-1], ((values[..., -1] - g) * inverse)[:, ::-1]
-    odd = dt / q * np.array([[1], [-1]])
+    # For nodes far apart one of q ± (r₁ - r₂)/2 is tiny. Their product is t².
+    plus, minus, square = nodes.q + half, nodes.q - half, nodes.t * nodes.t
+    forward = (nodes.q * half.conj()).real > 0
+    plus, minus = np.where(forward, plus, square / minus), np.where(forward, square / plus, minus)
+    step = (nodes.dt / nodes.q)[:, None]
+    odd, first = step * np.array([[1], [-1]]), step * np.stack([minus, plus], axis=1)
     weights = np.zeros((len(y), 4, *y.shape[1:], 2), complex)
-    for kind, factor in enumerate((odd, dt)):
+    for kind, factor in enumerate((first, -first[:, ::-1])):
         weights[:, kind, ..., 0], weights[:, kind, ..., 1] = -factor * other_slope, factor * other_g
-    weights[:, 2, ..., 0], weights[:, 3, ..., 0] = weights[:, 0, ..., 1] * -0.5, odd * total[:, ::-1] * 0.5
+    weights[:, 2, ..., 0], weights[:, 3, ..., 0] = odd * other_g * -0.5, odd * total[:, ::-1] * 0.5
     found = weights.reshape(len(y), 4, -1) @ values.reshape(len(y), -1, width)
-    found[:, 0, -1] = (weights[:, 0, ..., 0] * g).sum((1, 2))
+    found[:, 0, -1] = -(odd * other_slope * g).sum((1, 2))
     return found

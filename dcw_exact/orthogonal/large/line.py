@@ -46,6 +46,16 @@ class Plan(NamedTuple):
     loss: float
 
 
+class Attempt(NamedTuple):
+    """A window to try. A `shy` one keeps nearer to the real axis, where tables are easy, even if more cancels."""
+
+    cell: Cell
+    way: int
+    flat: bool
+    nats: float
+    shy: bool = False
+
+
 class Line:
     """A window is *relative*, accurate at each point against the value there, or *flat*, against its greatest value."""
 
@@ -80,14 +90,14 @@ class Line:
         """About the most that the log of the wanted part can be."""
         return self._ways(t)[0][1].sizes.pairs + self._sides.ways[0].sums.log_size(self.z(np.longdouble(t)))
 
-    def _plan_for(self, cell: Cell, way: int, flat: bool) -> Plan | None:
+    def _plan_for(self, cell: Cell, way: int, flat: bool, shy: bool) -> Plan | None:
         paths, places = self._sides.ways[way].paths, cell.samples(3)
         best = [self._ways(t)[0][1].sizes for t in places]
         own = [least.sizes if (least := self._least(way, t)) else sizes for t, sizes in zip(places, best)]
         bounds = np.array([self.log_bound(t) for t in places]) if flat else np.zeros(3)
         slack, logs = bounds.max() - bounds, self._logs(places)
         with suppress(Stuck), np.errstate(all="ignore"):
-            path = paths.best(logs, np.array([sizes.reaching.mean() for sizes in own]) + slack, self._wanted)
+            path = paths.best(logs, np.array([sizes.reaching.mean() for sizes in own]) + slack, self._wanted, shy)
             losses = [paths.sizes(path, log, self._wanted).pairs - sizes.pairs for log, sizes in zip(logs, best)]
             # Where the path itself loses, the rules have to be as fine as if the value were that much greater.
             spare = np.maximum(slack - np.maximum(losses, 0), 0)
@@ -99,7 +109,7 @@ class Line:
         return self._ways(sum(cell.ends) / 2)[0][0]
 
     def loss(self, cell: Cell, flat: bool = False) -> float:
-        return plan.loss if (plan := self._plan(cell, self._way(cell), flat)) else math.inf
+        return plan.loss if (plan := self._plan(cell, self._way(cell), flat, False)) else math.inf
 
     def is_window(self, cell: Cell) -> bool:
         """Whether one relative window can serve it."""
@@ -115,29 +125,35 @@ class Line:
             cell = Cell.at(min(cell.level + max(int(math.log(excess, 4)), 1), _MAX_LEVEL), t)
         return cell
 
-    def _window(self, cell: Cell, way: int, flat: bool, nats: float) -> Window | None:
+    def window(self, attempt: Attempt) -> Window | None:
+        cell, way, flat, nats, shy = attempt
+
         def build() -> Window | None:
-            if plan := self._plan(cell, way, flat):
+            if plan := self._plan(cell, way, flat, shy):
                 logs = self._logs(cell.samples(_SAMPLES))
                 with suppress(Stuck), np.errstate(all="ignore"):
                     return Window(*self._sides.ways[way], plan.path, logs, plan.slack, self._wanted, nats)
             return None
 
-        return self._sides.window((self, cell, way, flat, nats), build)
+        return self._sides.window((self, attempt), build)
 
-    def _attempts(
-        self, cell: Cell, t: float, flat: bool, nats: float, is_stuck: Callable[[], bool]
-    ) -> Iterator[tuple[Cell, int, bool, float]]:
-        """First those that the neighbours of t can share: the same path, and deeper."""
-        for depth in sorted({nats, FULL_NATS, FULL_NATS + _RETRY_NATS}):
-            yield cell, self._way(cell), flat, depth
+    def _attempts(self, cell: Cell, t: float, flat: bool, nats: float, found: list[Reading]) -> Iterator[Attempt]:
+        """First those that the neighbours of t can share. `found` has the readings of the attempts so far."""
+        deeper = FULL_NATS + _RETRY_NATS
+        for depth in sorted({nats, FULL_NATS, deeper}):
+            yield Attempt(cell, self._way(cell), flat, depth)
+            if not found:
+                break
+        # Rounding is all that is left once depth stops helping. Only a path that cancels less can then do better.
+        is_rounding = len(found) > 1 and found[-1].log_error > found[-2].log_error - 1.5 and found[-1].is_close
         level = cell.level + _RETRY_LEVELS
         narrow = Cell(level, min(Cell.at(level, t).place, (cell.place + 1 << _RETRY_LEVELS) - 1))
         ways = self._ways(sum(narrow.ends) / 2)
-        for retries in 1, 2:
-            for way, least in ways[::-1] if retries == 1 else ways:
-                if is_stuck() or least.sizes.pairs < ways[0][1].sizes.pairs + _HOPELESS_NATS:
-                    yield narrow, way, False, FULL_NATS + retries * _RETRY_NATS
+        bar = ways[0][1].sizes.pairs + (self.loss(cell, flat) - 0.5 if is_rounding else _HOPELESS_NATS)
+        for shy in (False,) if is_rounding else (False, True):
+            for way, least in ways:
+                if not found or least.sizes.pairs < bar:
+                    yield Attempt(narrow, way, False, deeper + shy * _RETRY_NATS, shy)
 
     def read(
         self,
@@ -150,11 +166,11 @@ class Line:
     ) -> Reading:
         """The first reading that is good enough, or else the best. `at` is a point to read in place of z(t)."""
         found: list[Reading] = []
-        for attempt in self._attempts(cell, float(t), flat, nats, lambda: not found):
-            if (window := self._window(*attempt)) and (reading := window.read(self.z(t) if at is None else at)):
+        for attempt in self._attempts(cell, float(t), flat, nats, found):
+            if (window := self.window(attempt)) and (reading := window.read(self.z(t) if at is None else at)):
                 if enough(reading):
                     return reading
                 found.append(reading)
         if not found:
             raise Stuck("every path got stuck")
-        return min(found, key=lambda reading: reading.log_scale + math.log(reading.error.imag))
+        return min(found, key=lambda reading: reading.log_error)

@@ -16,8 +16,8 @@ _PROMINENCE = 1.0
 # Keeping this many of the integrand's own lengths from the branch points loses a few bits and halves the nodes.
 _CLEARANCE, _REPULSION = 3.0, 3.5
 # Towards the imaginary axis all the table's branch points interfere, and it takes far more patches and nodes.
-_AVERSION = 1.5
-_KNEE_NATS = 1.5
+_AVERSION, _SHYNESS = 1.5, 6.0
+_KNEE_NATS = 1.3
 _NEGLIGIBLE_NATS = 55.0
 # Further than this from the real axis, neither part of the value is much smaller than the other.
 _SMALL_PHASE = 0.3
@@ -60,7 +60,7 @@ class Paths:
         first = min(low, math.log(table.rank / (1 - table.places[0]))) - 1 - 2 * _NEGLIGIBLE_NATS / table.rank
         last = math.log(2 * table.trace + 4 * _NEGLIGIBLE_NATS)
         if not near_poles:
-            return Mesh(np.arange(first, last + step, step), self._angles(0))
+            return Mesh(np.arange(first, last + 1.5, step), self._angles(0))
         last = max(last, high + self._log_poles[-1]) + 0.7
         # In the far tail the integrand falls within a length of 1 from the first branch point.
         angles = self._angles(max(0, math.ceil((high - math.log(2 * self._rank)) / math.log(2))))
@@ -75,7 +75,7 @@ class Paths:
         turns = np.where(r.real > 0, r.imag, np.abs(r)) * spread / (self._table.rank / 2 + spread * r.real.clip(0))
         return _AVERSION * np.log1p(turns**2)
 
-    def _field(self, logs: np.ndarray, offsets: np.ndarray, near_poles: bool) -> Field:
+    def _field(self, logs: np.ndarray, offsets: np.ndarray, near_poles: bool, shy: bool) -> Field:
         low, high = logs.real.min(), logs.real.max()
         mesh = self._mesh(low, high, near_poles)
         r, radii = mesh.points, np.abs(mesh.points)
@@ -92,7 +92,7 @@ class Paths:
             gaps = np.where(passed == ahead, passed, -1)[:, 0]
             clearance = np.where(passed == ahead, clearance, np.minimum(clearance, -r.imag))
         clearance = np.maximum(clearance, 1e-50 * radii)
-        level += self._envelope(r) + self._difficulty(r)
+        level += self._envelope(r) + self._difficulty(r) * (_SHYNESS if shy else 1)
         length = 1 / (math.sqrt(self._rank) / radii + self._envelope.rate(r))
         # Near a branch point the integrand has a pole, and more nodes are needed.
         level += _REPULSION * np.log1p((_CLEARANCE * length + np.abs(logs - logs[0]).max() / 2 * radii) / clearance)
@@ -130,11 +130,11 @@ class Paths:
             found.append([mesh.cheapest(level - level.min(1).max(), left, right)])
         return found
 
-    def best(self, logs: np.ndarray, offsets: np.ndarray, wanted: Wanted) -> Path:
+    def best(self, logs: np.ndarray, offsets: np.ndarray, wanted: Wanted, shy: bool = False) -> Path:
         """`offsets` are what log ∫ |ψ g dr| may be at each sample, but for a constant."""
         phase = float(logs[0].imag)
         near_poles = wanted is not Wanted.MODULUS and phase < _SMALL_PHASE
-        field = self._field(logs, offsets, near_poles)
+        field = self._field(logs, offsets, near_poles, shy)
         candidates = self._candidates(field)
         if phase > math.pi - _SMALL_PHASE and logs[-1].imag == phase:
             candidates.insert(0, [field.mesh.index[:, 0]])
@@ -162,4 +162,5 @@ class Paths:
         r = path.nodes[path.nodes.imag < 0] if (path.nodes.imag < 0).any() else path.nodes
         level = self.psi.rough_size(1 - r * np.exp(-log_z))[0] + self._envelope(r) + np.log(np.abs(r))
         dropped = np.log(self._table.rank / self._envelope.sharpness(r))
-        return _KNEE_NATS * float(np.average(dropped, weights=np.exp((level - level.max()) / 12)))
+        level -= level.max()
+        return float(np.average(dropped, weights=np.exp(level / 6)) + dropped[level > -30].max() / 2) * _KNEE_NATS

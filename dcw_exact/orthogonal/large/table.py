@@ -37,10 +37,8 @@ class Table:
         tables = tables[chosen] * rule.weights[chosen, None, None]
         if self.is_real:
             tables.imag = 0
-        half = (rule.r[self._i] - rule.r[self._j])[:, None] / 2
-        self._plain = 2 * half[:, 0] * tables[:, 0, -1]
-        even, odd = -half * tables[:, 0, :-1], tables[:, 1, :-1]
-        self._f = np.vstack([even + odd, even - odd])
+        self._plain = (rule.r[self._i] - rule.r[self._j]) * tables[:, 0, -1]
+        self._f = np.vstack([tables[:, 0, :-1], tables[:, 1, :-1]])
         self._h = tables[:, 2:, :-1].reshape(len(tables), -1)
         self.bytes = self._f.nbytes + self._h.nbytes
         # For each node, the pairs that it is the first of and then those that it is the second of.

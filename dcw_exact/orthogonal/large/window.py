@@ -31,6 +31,15 @@ class Reading(NamedTuple):
     value: complex
     error: complex
 
+    @property
+    def log_error(self) -> float:
+        return float(self.log_scale + np.log(self.error.imag))
+
+    @property
+    def is_close(self) -> bool:
+        """Whether its error is small enough for rounding to explain it."""
+        return abs(self.error) < 1e-10 * abs(self.value)
+
 
 class Window:
     def __init__(
