@@ -18,10 +18,10 @@ from .shares import Shares
 
 _GUARD_BITS = 100
 # A sum is found modulo 2^this times its expected size, and must stay far below that.
-_HEADROOM_BITS = 72
+_HEADROOM_BITS = 88
 _WRAPPED = 2.0**-12
 # The centre is a multiple of 1 / this.
-_CENTRE_GRID, _MAX_CENTRE = 1024, 2**17
+_CENTRE_GRID, _MAX_CENTRE = 2**28, 2**16
 # For the table side's index k, k - 1 and k + 1: that shift, and the rows of `Factors.left` that are needed.
 # The last family meets A_i(r₁) Σ A(r₂) - A_i(r₂) Σ A(r₁), whose sum over i is 0. So its shares can be centred, and
 # that removes the term k = m, which would swamp all others near the hard edge.

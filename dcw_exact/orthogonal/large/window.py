@@ -83,7 +83,7 @@ class Window:
         coarse, fine = (np.sum([t.value * f for t, f in zip(*both)], axis=0) for both in zip(totals, factors))
         sizes = np.array([total.size * factor for total, factor in zip(totals[1], factors[1])])
         # Real pairs have their imaginary parts from z alone, and keep them to relative accuracy.
-        leak = min(1.0, abs(float(z.imag / abs(z))) * (2 + kernels.centre))
+        leak = min(1.0, abs(float(z.imag / abs(z))) * (2 + abs(kernels.centre)))
         size, imaginary_size = sizes.sum(0), [leak if table.is_real else 1 for table in self._tables[1]] @ sizes
         log_scale, difference = top + kernels.log_size, fine[1] - coarse[1]
         # Σ U_k = 1. Without the real pairs, what is left of that is a zero imaginary part.
