@@ -88,8 +88,8 @@ def points(rng: np.random.Generator, lam: np.ndarray, gamma: np.ndarray) -> list
 
 def on_another_path(law, x: fmpq) -> tuple[str, arb]:
     line, t, found = law.counts.line, law.sides.log_of(x), []
-    usual = line.cell(float(t))
-    for way in range(len(law.sides.ways)):
+    usual, ways = line.cell(float(t)), line._ways(float(t))
+    for way in (way for way, least in ways if least.burden < ways[0][1].burden + 4):
         window = line.window(Attempt(Cell.at(usual.level + 4, float(t)), way, False, FULL_NATS + 2))
         if window and (reading := window.read(line.z(t))):
             ball = arb(reading.value.imag, reading.error.imag) * exact(reading.log_scale).exp()
@@ -125,10 +125,6 @@ def truth(model: Wishart, kind: str, quantity: str, x: fmpq, value: arb) -> tupl
         and (other := model._router.built("eigenvalue", "convolution")).seconds(quantity, x, Goal(46)) < 30
     ):
         return "convolution", other.ball(quantity, x, Goal(46))
-    if law.sides.log_of(x) < law.counts.edge.end:
-        series = model._router.built("eigenvalue", "convolution")
-        if series.seconds(quantity, x, Goal(46)) < 30:
-            return "convolution", series.ball(quantity, x, Goal(46))
     if quantity == "pdf":
         with working_precision(128):
             return on_another_path(law, x)

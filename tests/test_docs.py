@@ -37,7 +37,9 @@ def test_examples(page, run):
             run_console(block, run)
         elif kind == "pycon":
             test, messages = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0), []
-            doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(test, out=messages.append, clear_globs=False)
+            doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(
+                test, out=messages.append, clear_globs=False
+            )
             assert not messages, "".join(messages)
             names = test.globs
 

@@ -10,10 +10,10 @@ from ..arith.precision import Goal, midpoint, working_precision
 from ..errors import AccuracyError
 from ..runtime.caching import cached_property
 from ..runtime.progress import working
-from .law import Law, Quantity
+from .law import Law, Quantity, Transforms
 
 T = TypeVar("T")
-Worker = TypeVar("Worker")
+Worker = TypeVar("Worker", Law, Transforms)
 
 _UNNOTICED_SECONDS = 0.3
 
@@ -42,7 +42,7 @@ class Choice(Generic[Worker]):
 
     def ranked(self, cost: Callable[[Worker], float]) -> list[tuple[Offer, Worker]]:
         offers = [(Offer(cost(worker), *candidate), worker) for candidate, worker in self.workers.items()]
-        return sorted(offers, key=lambda pair: pair[0].seconds)
+        return sorted(offers, key=lambda pair: pair[0].seconds + pair[1].later_seconds)
 
     def run(self, cost: Callable[[Worker], float], work: Callable[[Worker], T]) -> T:
         refusals = {}

@@ -21,6 +21,8 @@ class Law(ABC):
     atom = fmpq(0)
     # The natural logarithm of a typical value.
     log_scale: float
+    # What a few more values would cost, if they cannot share the work of the first. Routes are chosen by the sum.
+    later_seconds = 0.0
 
     @abstractmethod
     def ball(self, quantity: Quantity, x: fmpq, goal: Goal) -> arb:
@@ -53,6 +55,8 @@ class Law(ABC):
 
 class Transforms(ABC):
     """A route to the integrals of a model's density. It defines those that its row in `routes` names."""
+
+    later_seconds = 0.0
 
     def seconds(self, quantity: str, z: ComplexRational, goal: Goal) -> float:
         """As for a law. z is the argument of "stieltjes", x0 of "generating", and -1/snr for "capacity"."""

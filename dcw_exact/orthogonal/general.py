@@ -35,7 +35,9 @@ class GeneralLaw(RealLaw):
             return self._edge.reaches(x)
         if log_x > self.windows.log_smallest + _LOWEST_FEW or ln(x) - self.pair.log_smallest > _SERIES_REACH:
             return False
-        return self._convolution_seconds(quantity, x, goal) > max(_SLOW_SECONDS, 4 * self._edge.seconds(quantity, x, goal))
+        return self._convolution_seconds(quantity, x, goal) > max(
+            _SLOW_SECONDS, 4 * self._edge.seconds(quantity, x, goal)
+        )
 
     def _convolution_seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
         try:

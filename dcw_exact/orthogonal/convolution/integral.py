@@ -1,8 +1,10 @@
 """The double integral for all z at once: at each v, a convolution in log R of a table with a jump."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import reduce
+from itertools import groupby, islice
 from math import factorial
+from operator import add, itemgetter
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly
@@ -50,8 +52,8 @@ class Convolution:
             with working_precision(plan.jump_bits):
                 last, parts = jumps.at(v, which)
             with working_precision(plan.sum_bits):
-                for k, row, jump in zip(orders[which], table_rows, parts):
-                    sums[k] += (row * jump).left_shift(top - last)
+                for k, alike in groupby(zip(orders[which], table_rows, parts), itemgetter(0)):
+                    sums[k] += reduce(add, (row * jump for _, row, jump in alike)).left_shift(top - last)
         return sums, plan.traces[0] - top
 
     def _rows(self, factors: Iterator[tuple[arb_mat, arb_mat]], count: int) -> Iterator[tuple[arb_poly, ...]]:

@@ -66,7 +66,7 @@ class Ladder:
         """The value at the next level, with the estimated error of each part as its radius."""
         with working("convolution", self._pair_seconds(window, level)):
             coarse, fine = self._convolution(window, level), self._convolution(window, level + 1)
-        with working_precision(fine.plan.table_bits + 32):
+        with working_precision(fine.plan.reading_bits):
             value, defect = reading(fine, fmpq(1))
             differences = [value - reading(coarse, fmpq(1))[0]]
             for steps in _NEIGHBOURS:

@@ -60,8 +60,10 @@ class Measure:
                 term /= s
             if kernel in ("resolvent", "logarithm"):
                 term *= arb.pi() / s.sin_pi()
-            coefficients.append(term.mid())
-        return acb_poly(coefficients), size
+            coefficients.append(term)
+        # With the smoothing undone, the bits that it cost are spent.
+        with working_precision(plan.reading_bits):
+            return acb_poly([(+term).mid() for term in coefficients]), size
 
     def integrate(self, kernel: Kernel, log_x: Any, tilt: float, pole_distance: float = math.inf) -> Any:
         """The integral of the kernel against the measure; log x may be complex for a resolvent."""
@@ -69,7 +71,7 @@ class Measure:
         if (kernel, tilt) not in self._series:
             with working_precision(self._plan.sum_bits):
                 self._series[kernel, tilt] = self._fourier_series(kernel, tilt, pole_distance)
-        with working_precision(max(self._plan.sum_bits, ctx.prec)):
+        with working_precision(max(self._plan.reading_bits, ctx.prec)):
             series, size = self._series[kernel, tilt]
             offset = log_x - step * self._first
             angle = acb(0, 2 * arb.pi() / (step * size)) * offset

@@ -40,6 +40,11 @@ class Fit(NamedTuple):
     panel_nodes: float = 0.85
     # The nats that cancel between the tables, for each eigenvalue.
     cancellation: float = 2.4
+    # Bits beyond those that the tables need, and nats beyond those that the filter needs.
+    guard_bits: float = 4.0
+    filter_guard: float = 4.0
+    # The nats of the Gaussian tail that the range of ρ keeps beyond the amplification.
+    ratio_margin: float = 1.0
 
 
 FIT = Fit()
@@ -130,19 +135,20 @@ class Plan:
         )
 
         self.table_nats = diagonal_nats + max(fit.cancellation * m, fit.cancellation * m / 2 + steepness) + 4
-        self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT) + 16
+        self.table_bits = math.ceil(self.table_nats * _BITS_PER_NAT + fit.guard_bits)
+        self.reading_bits = self.table_bits + 32
         self.panel_nodes = math.ceil(fit.panel_nodes * (self.table_nats / 2.2 + math.sqrt(n) + 2))
         # Undoing the filter's smoothing amplifies noise at the edge of the band.
         amplification = math.pi * bandwidth / 2
         self.sum_bits = self.table_bits + math.ceil(amplification * _BITS_PER_NAT)
         self.jump_bits = self.table_bits + math.ceil((amplification - nats) * _BITS_PER_NAT)
-        margin = math.sqrt(2 * self.step * (amplification + 10 + p))
+        margin = math.sqrt(2 * self.step * (amplification + fit.ratio_margin + p))
         self.first_ratio = -math.ceil(margin / self.step + high_tilt)
         self._upper_margin = margin + self.step * (m + 1 - min(low_tilt, 0))
         self._log_psi_condition = float(psi.logs[-1] - psi.logs[0])
         degree = 2 * len(psi.multiplicities)
         depth = max(-self.first_ratio, self._upper_margin / self.step + degree) ** 2 * self.step / 2
-        filter_nats = amplification + depth + 16
+        filter_nats = amplification + depth + fit.filter_guard
         self.filter_bits = max(math.ceil(filter_nats * _BITS_PER_NAT), self.sum_bits)
         self.filter_reach = math.ceil(p + degree + math.sqrt(2 * filter_nats / self.step))
 

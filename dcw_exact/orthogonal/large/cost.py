@@ -16,6 +16,8 @@ _START, _WINDOW, _PER_TABLE_ENTRY = 0.3, 0.4, 1e-3
 _READ, _PER_SUM_TERM, _PER_SHARE = 0.01, 3e-6, 3e-6
 # Short tables fall slowly towards r = 0, so their paths are long.
 _SHORT_TABLE = 12
+# Values elsewhere in the spectrum need windows of their own.
+LATER_SECONDS = 5.0
 # Windows and readings.
 _WORK = {"pdf": (1, 1), "stieltjes": (1, 1), "below": (5, 100), "sf": (5, 100), "capacity": (4, 70)}
 

@@ -23,6 +23,8 @@ _FURTHEST = 32
 
 
 class SaddleLaw(RealLaw):
+    later_seconds = cost.LATER_SECONDS
+
     def __init__(self, pair: SpectrumPair) -> None:
         super().__init__(pair)
         self.sides = Sides(pair)

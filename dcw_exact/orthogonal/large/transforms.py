@@ -34,6 +34,8 @@ _MAX_LOG = 150
 
 
 class SaddleTransforms(Transforms):
+    later_seconds = cost.LATER_SECONDS
+
     def __init__(self, sides: Sides) -> None:
         self._sides, self._pair = sides, sides.pair
 

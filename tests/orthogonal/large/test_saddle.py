@@ -1,0 +1,166 @@
+"""The saddle route, against references, closed forms, the convolution and exact moments."""
+
+import json
+import math
+import re
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import fmpq
+from matplotlib.figure import Figure
+from scipy.linalg import toeplitz
+from support import DATA, assert_close, convolution, evenly_spaced, geometric
+
+from dcw_exact import AccuracyError, Wishart, plot
+from dcw_exact.arith.precision import Goal
+from dcw_exact.orthogonal.large import line, mesh
+
+REFERENCE = json.loads((DATA / "large.json").read_text())
+WHITE = Wishart.white(100, 250, beta=1)
+SMALL = Wishart([1, 2, 40], geometric(30, 6), beta=1)
+
+
+def series(size, rho):
+    return np.linalg.eigvalsh(toeplitz(rho ** np.arange(size)))
+
+
+def close(expected, rel=1e-12):
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+@pytest.mark.parametrize("entry", REFERENCE, ids=lambda entry: f"{len(entry['lam'])}x{len(entry['gamma'])}")
+def test_reference_rows(entry):
+    w = Wishart(entry["lam"], entry["gamma"], beta=1)
+    for row in entry["rows"]:
+        assert w.pdf(row["x"], method="saddle") == close(float(row["pdf"]), 1e-12 + 10.0 ** (1 - row["digits"]))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "x"),
+    [("pdf", 15), ("pdf", 33), ("pdf", 250), ("pdf", 670), ("pdf", 1500), ("cdf", 22), ("cdf", 300), ("sf", 900)],
+)
+def test_the_white_closed_form_from_tail_to_tail(quantity, x):
+    function = getattr(WHITE, quantity)
+    assert function(x, method="saddle") == close(function(x, method="white"))
+
+
+def test_logs_beyond_the_range_of_floats():
+    for x in (1e-5, 1e4):
+        assert WHITE.pdf(x, method="saddle") == 0
+        assert WHITE.logpdf(x, method="saddle") == close(WHITE.logpdf(x))
+
+
+def test_quantiles():
+    assert WHITE.isf(1e-8, method="saddle") == close(WHITE.isf(1e-8))
+    assert SMALL.ppf(0.3, method="saddle") == close(SMALL.ppf(0.3, method="convolution"))
+
+
+@pytest.mark.parametrize(("quantity", "x"), [("pdf", 15), ("pdf", 100), ("pdf", 600), ("cdf", 40), ("sf", 9000)])
+def test_the_convolution_in_the_bulk_a_valley_and_the_tails(quantity, x):
+    function = getattr(SMALL, quantity)
+    assert function(x, method="saddle") == close(function(x, method="convolution"))
+
+
+@pytest.mark.parametrize("z", [-50, "90+30j", "600+1e-30j", "-1e-3"])
+def test_the_stieltjes_transform_part_by_part(z, monkeypatch):
+    expected = complex(SMALL.stieltjes(z))
+    monkeypatch.setattr("dcw_exact.orthogonal.transforms.RealTransforms.seconds", lambda *_: math.inf)
+    monkeypatch.setattr("dcw_exact.orthogonal.transforms.RealTransforms.stieltjes", None)
+    got = complex(SMALL.stieltjes(z))
+    assert (got.real, got.imag) == (close(expected.real), close(expected.imag))
+
+
+def test_the_capacity_is_the_integral_of_the_white_closed_form():
+    w = Wishart.white(30, 80, beta=1)
+    assert "Route: saddle" in w.explain(2, quantity="capacity")
+    assert w.capacity(2) == close(30 * w.expect(lambda x: np.log1p(2 * x)))
+    assert w.capacity("1e-20") == close(30 * 80 * 1e-20)
+
+
+@pytest.mark.parametrize(("p", "n", "x"), [(40, 41, 1e-5), (40, 40, 1e-9), (36, 39, 1e-4), (40, 40, 0.02)])
+def test_the_hard_edge_against_its_series(p, n, x):
+    w = Wishart(*evenly_spaced(p, n), beta=1)
+    expected = convolution(w)._edge.ball("pdf", fmpq(*x.as_integer_ratio()), Goal(53))
+    assert w.pdf(x, method="saddle") == close(float(expected))
+
+
+@pytest.mark.parametrize(
+    ("lam", "gamma", "x"),
+    [
+        (series(19, 0.4), [*geometric(134, 28), 2440, 3450], 520),
+        ([*geometric(126, 3), 19, 29], series(174, 0.9), 140),
+        ([*geometric(37, 2), 226, 230], [*series(91, 0.25), 7], 40_000),
+    ],
+)
+def test_spikes_on_the_table_side(lam, gamma, x, monkeypatch):
+    """The two sides share no table and no path."""
+    ways, found = line.Line._ways, []
+    for way in 0, 1:
+        monkeypatch.setattr(line.Line, "_ways", lambda *both, way=way: [w for w in ways(*both) if w[0] == way])
+        found.append(Wishart(lam, gamma, beta=1).pdf(x, method="saddle"))
+    assert found[0] == close(found[1])
+
+
+def test_the_curve_has_the_exact_moments():
+    w = Wishart([*geometric(11, 4), 20], series(61, 0.5), beta=1)
+    logs, step = np.linspace(0, 9.2, 240, retstep=True)
+    x = np.exp(logs)
+    density = np.array([float(w.pdf(point, digits=10, method="saddle")) for point in x])
+    for k in range(3):
+        assert step * density @ x ** (k + 1) == close(float(w.moment(k)), 1e-9)
+
+
+def test_transposed_with_zeros_and_repeats():
+    w = Wishart([0, 0, *[1] * 40, 3, 3, 500], [1] * 20 + [2] * 12, beta=1)
+    assert w.atom == Fraction(13, 45) and w.cdf(0, method="saddle") == 13 / 45
+    assert 45 * w.sf(30_000, method="saddle") == close(32 * w.transposed().sf(30_000, method="saddle"))
+
+
+def test_the_bare_call_takes_the_cheaper_route():
+    assert Wishart(*evenly_spaced(12, 61), beta=1).explain(100).startswith("Route: saddle")
+    assert Wishart(*evenly_spaced(12, 61), beta=1).explain(100, digits=20).startswith("Route: convolution")
+    assert Wishart(*evenly_spaced(5, 6), beta=1).explain(10).startswith("Route: convolution")
+
+
+def test_a_refusal_names_digits_that_work():
+    w = Wishart(*evenly_spaced(100, 250), beta=1)
+    with pytest.raises(AccuracyError, match=r"digits=\d+") as refusal:
+        w.pdf(700, digits=30, method="saddle")
+    value = w.pdf(700, digits=int(re.search(r"digits=(\d+)", str(refusal.value))[1]), method="saddle")
+    assert not value.proved
+    assert_close(value, w.pdf(700), 11)
+
+
+def test_a_stuck_path_gives_another_or_a_refusal(monkeypatch):
+    window, calls = line.Window, []
+
+    def stuck_at_first(*arguments):
+        calls.append(arguments)
+        if len(calls) <= failures:
+            raise mesh.Stuck("it is a test")
+        return window(*arguments)
+
+    monkeypatch.setattr(line, "Window", stuck_at_first)
+    failures = 2
+    assert Wishart.white(30, 50, beta=1).pdf(40, method="saddle") == close(Wishart.white(30, 50, beta=1).pdf(40))
+    failures = math.inf
+    with pytest.raises(AccuracyError, match="every path got stuck"):
+        Wishart.white(30, 50, beta=1).pdf(40, method="saddle")
+
+
+def test_a_factor_covariance_and_a_series_over_their_histogram():
+    loadings = np.random.default_rng(0).standard_normal((100, 1)) * 0.3
+    w = Wishart.from_matrices(loadings @ loadings.T + np.eye(100), toeplitz(0.3 ** np.arange(250)), beta=1)
+    axes = plot(w, Figure().subplots(), samples=300)
+    (x, height), (bars, edges, _) = axes.lines[0].get_data(), axes.patches[0].get_data()
+    place = np.log if axes.get_xscale() == "log" else np.asarray
+    exact = np.interp(edges, x[1:], np.cumsum((height[1:] + height[:-1]) / 2 * np.diff(place(x))), left=0)
+    assert np.abs(np.cumsum(bars * np.diff(place(edges))) - exact[1:]).max() < 0.003
+
+
+@pytest.mark.slow
+def test_the_largest_size():
+    w = Wishart.white(500, 2000, beta=1)
+    for x in (450, 2000, 4700):
+        assert w.pdf(x, method="saddle") == close(w.pdf(x))
