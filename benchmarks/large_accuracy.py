@@ -100,13 +100,13 @@ def on_another_path(law, x: fmpq) -> tuple[str, arb]:
 
 
 def by_quadrature(law, quantity: str, x: fmpq, value: arb) -> arb:
-    """From the same quantity a little further into its tail, or from 0 once that is negligible."""
+    """From the same quantity further into its tail, and the density in between."""
     way, t = 1 if quantity == "sf" else -1, math.log(x)
     rate = float(law.ball("pdf", x, Goal(20)) * x / value)
-    width = min(2.0 ** -(law.sides.level + 2), 4 / rate)
+    width = min(2.0 ** -(law.sides.level + 3), 3 / rate)
     total, end = arb(0), x
     with working_precision(128):
-        for _ in range(6):
+        for _ in range(3):
             start, end = end, fmpq(*math.exp(t := t + way * width).as_integer_ratio())
             for k in range(14):
                 node, weight = arb.legendre_p_root(14, k, weight=True)
@@ -120,11 +120,9 @@ def truth(model: Wishart, kind: str, quantity: str, x: fmpq, value: arb) -> tupl
     law = model._router.built("eigenvalue", "saddle")
     if kind == "flat":
         return "closed form", model._router.built("eigenvalue", "white").ball(quantity, x, Goal(53))
-    if (
-        kind == "short"
-        and (other := model._router.built("eigenvalue", "convolution")).seconds(quantity, x, Goal(46)) < 30
-    ):
-        return "convolution", other.ball(quantity, x, Goal(46))
+    other = model._router.built("eigenvalue", "convolution")
+    if other.seconds(quantity, x, Goal(46)) < (30 if other._by_series(quantity, x, Goal(46)) else 15):
+        return "convolution or series", other.ball(quantity, x, Goal(46))
     if quantity == "pdf":
         with working_precision(128):
             return on_another_path(law, x)
@@ -171,7 +169,7 @@ def report(outcomes: list[Outcome]) -> int:
 
 
 if __name__ == "__main__":
-    count, first = (*map(int, sys.argv[1:]), *(60, 0)[len(sys.argv) - 1 :])
+    count, first = (*map(int, sys.argv[1:]), *(60, 100)[len(sys.argv) - 1 :])
     with ProcessPoolExecutor() as pool:
         measured = sweep(measure, list(range(first, first + count)), pool)
     sys.exit(report([outcome for outcomes in measured for outcome in outcomes]))

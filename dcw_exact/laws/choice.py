@@ -37,7 +37,7 @@ class Choice(Generic[Worker]):
     """The order depends only on what is asked, never on what earlier calls have left in the caches."""
 
     def __init__(self, workers: dict[Candidate, Worker]) -> None:
-        self.workers = workers
+        self.workers: dict[Candidate, Worker] = workers
         self.proved = all(candidate.proved for candidate in workers)
 
     def ranked(self, cost: Callable[[Worker], float]) -> list[tuple[Offer, Worker]]:

@@ -161,17 +161,16 @@ class AbelRules:
         return sums[:, pairs]
 
     def _converged_rules(self, pairs: np.ndarray) -> np.ndarray:
-        """The shortest rules that agree with the next longer ones."""
+        """The shortest rules that agree with the next longer ones; or the longest, for the window's check to judge."""
         open_, rules = np.arange(len(pairs)), np.searchsorted(_COUNTS, 0.34 * self._nats[pairs] + 1)
         values = self._trial(pairs, rules)[:2]
         while open_.size:
-            if rules.max() + 1 == len(_COUNTS):
-                raise Stuck("an Abel integral does not converge")
             finer, sizes, noisy = np.split(self._trial(some := pairs[open_], rules[open_] + 1), 3)
             allowed = sizes.real * np.exp(-self._nats[some]) + noisy.real * self._noise[some]
             unsettled = ~(np.abs(finer - values) < allowed).all(0)
+            rules[open_[unsettled]] += 1
+            unsettled &= rules[open_] + 1 < len(_COUNTS)
             open_, values = open_[unsettled], finer[:, unsettled]
-            rules[open_] += 1
         return rules
 
     def located(self) -> list[tuple[list[Nodes], Located]]:

@@ -21,6 +21,16 @@ _FAR, _NEAR = (0.03, 13), (1e-4, 6)
 # From this ν on, the law has all but died out before the nearer end.
 _STEEP = 16
 _BITS = 256
+_CANDIDATES = np.linspace(1, 0.015, 400)
+
+
+def _leja_points(powers: list[int]) -> np.ndarray:
+    """Each lies where the ones before it interpolate the next power worst, so that noise is hardly amplified."""
+    rests, chosen = np.power.outer(_CANDIDATES, powers).T, []
+    for k, rest in enumerate(rests):
+        chosen.append(pivot := np.abs(rest).argmax())
+        rests[k + 1 :] -= np.outer(rests[k + 1 :, pivot] / rest[pivot], rest)
+    return np.asarray(_CANDIDATES[chosen])
 
 
 class HardEdge:
@@ -37,9 +47,8 @@ class HardEdge:
 
     def _samples_to(self, bits: int) -> tuple[list[arb], list[arb]]:
         """Some v over its value at the end, and the bracket there."""
-        count = len(self._powers)
-        logs = self.end + 2 * np.log(np.cos(np.pi / 2 * (np.arange(count, dtype=np.longdouble) + 0.5) / count))
-        found = [self._density.at(log_x, bits) for log_x in tracked(logs, count, "edge")]
+        logs = self.end + 2 * np.log(_leja_points(self._powers).astype(np.longdouble))
+        found = [self._density.at(log_x, bits) for log_x in tracked(logs, len(logs), "edge")]
         with working_precision(_BITS):
             nodes = [self._v(log_x) for log_x in logs]
             return nodes, [value.ball() / v ** (self._nu + 1) for value, v in zip(found, nodes)]
@@ -48,15 +57,15 @@ class HardEdge:
         return ((exact(log_x) - self.end) / 2).exp()
 
     def _combined(self, of_power: Callable[[int], arb], bits: int) -> arb:
-        """A linear functional, from its value for each term. Leaving out the first node shows its error."""
+        """A linear functional, from its value for each term. Leaving out the last node shows its error."""
         nodes, values = self._samples(41 if bits > 30 else 32)
         with working_precision(_BITS):
             results: list[arb] = []
-            for skipped in 0, 1:
-                powers = self._powers[: len(nodes) - skipped]
-                matrix = arb_mat([[v**k for v in nodes[skipped:]] for k in powers])
+            for count in len(nodes), len(nodes) - 1:
+                powers = self._powers[:count]
+                matrix = arb_mat([[v**k for v in nodes[:count]] for k in powers])
                 weights = matrix.solve(arb_mat([[of_power(k)] for k in powers])).entries()
-                results.append(sum(weight * value for weight, value in zip(weights, values[skipped:])))
+                results.append(sum(weight * value for weight, value in zip(weights, values)))
             return results[0] + arb(0, abs(results[0].mid() - results[1].mid()).upper())
 
     def density(self, log_x: np.longdouble, bits: int) -> arb:

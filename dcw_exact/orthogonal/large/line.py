@@ -22,8 +22,9 @@ FULL_NATS = _DEPTHS[-1]
 _WINDOW_LOSS_NATS, _JUMP_NATS = 3.0, 1.5
 _MAX_LEVEL = 30
 _RETRY_LEVELS, _RETRY_NATS = 2, 3.5
-# A path that loses this much more than the other side's is tried only if that is stuck.
-_HOPELESS_NATS = 7.0
+# A path that loses this much more than the other side's is tried only if that is stuck. Against mere rounding, it has
+# to come as close as the second figure.
+_HOPELESS_NATS, _RIVAL_NATS = 7.0, 1.5
 _SAMPLES = 5
 
 
@@ -149,10 +150,11 @@ class Line:
         level = cell.level + _RETRY_LEVELS
         narrow = Cell(level, min(Cell.at(level, t).place, (cell.place + 1 << _RETRY_LEVELS) - 1))
         ways = self._ways(sum(narrow.ends) / 2)
-        bar = ways[0][1].sizes.pairs + (self.loss(cell, flat) - 0.5 if is_rounding else _HOPELESS_NATS)
         for shy in (False,) if is_rounding else (False, True):
             for way, least in ways:
-                if not found or least.sizes.pairs < bar:
+                # A narrower window on the same side gains only what the wide one lost.
+                slack = self.loss(cell, flat) - 0.5 if way == self._way(cell) else _RIVAL_NATS
+                if not found or least.sizes.pairs < ways[0][1].sizes.pairs + (slack if is_rounding else _HOPELESS_NATS):
                     yield Attempt(narrow, way, False, deeper + shy * _RETRY_NATS, shy)
 
     def read(

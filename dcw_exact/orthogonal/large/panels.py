@@ -96,7 +96,7 @@ def fitted(starts: np.ndarray, ends: np.ndarray, log_size: Callable[[np.ndarray]
 
 
 def joined(panels: Panels, log_size: Callable[[np.ndarray], np.ndarray], nats: float) -> Panels:
-    """Replace two neighbours by their chord where that saves nodes and runs no higher. Real ones join only each other."""
+    """Replace two neighbours by their chord where that saves nodes and runs no higher. Real ones stay real."""
 
     def probed(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         half = (ends - starts)[:, None] / 2

@@ -21,7 +21,7 @@ _LEAF = 32
 
 
 class Projection(NamedTuple):
-    """limbs[vector of the basis, k - 1, limb], times 2^exponent. In `centred`, the shares are less their mean k / rank."""
+    """limbs[vector of the basis, k - 1, limb], times 2^exponent. `centred` has the shares less their mean."""
 
     limbs: np.ndarray
     centred: np.ndarray

@@ -133,15 +133,15 @@ def test_a_refusal_names_digits_that_work():
 
 
 def test_a_stuck_path_gives_another_or_a_refusal(monkeypatch):
-    window, calls = line.Window, []
+    build, calls = line.Window.__init__, []
 
     def stuck_at_first(*arguments):
         calls.append(arguments)
         if len(calls) <= failures:
             raise mesh.Stuck("it is a test")
-        return window(*arguments)
+        build(*arguments)
 
-    monkeypatch.setattr(line, "Window", stuck_at_first)
+    monkeypatch.setattr(line.Window, "__init__", stuck_at_first)
     failures = 2
     assert Wishart.white(30, 50, beta=1).pdf(40, method="saddle") == close(Wishart.white(30, 50, beta=1).pdf(40))
     failures = math.inf
