@@ -20,14 +20,20 @@ test-slow: .venv/.extra-dev
 
 bench: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/speed.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/real_large.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/real_extremes.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/outage.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/matrices.py
 
 bench-real: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_range.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/real_large.py range
+	$(ONE_THREAD) $(BIN)/python benchmarks/real_extremes.py range
 
 accuracy: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_accuracy.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/large_accuracy.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/approximations.py
 
 refit: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/refit.py

@@ -149,6 +149,11 @@ def measure(seed: int) -> list[Outcome]:
             with working_precision(128):
                 error = float(abs(value.mid() / expected.mid() - 1))
         outcomes.append(Outcome(kind, region, source, error, note))
+    for outcome in outcomes:
+        if outcome.error is None or not outcome.error <= TOLERANCE:
+            verdict = "" if outcome.error is None else f"error {outcome.error:.1e} by {outcome.truth or 'nothing'}"
+            print(outcome.note, verdict, flush=True)
+    print(f"seed {seed}: {kind} {len(lam)}x{len(gamma)}", file=sys.stderr, flush=True)
     return outcomes
 
 
@@ -156,8 +161,6 @@ def report(outcomes: list[Outcome]) -> int:
     table = defaultdict(list)
     for outcome in outcomes:
         table[outcome.region].append(outcome.error)
-        if outcome.error is None or not outcome.error <= TOLERANCE:
-            print(outcome.note, "" if outcome.error is None else f"error {outcome.error:.1e} by {outcome.truth}")
     print("| region | points | refused | unchecked | wrong | largest error |\n|---|---|---|---|---|---|")
     for region, found in (*table.items(), ("all", [outcome.error for outcome in outcomes])):
         errors = np.array([error for error in found if error is not None])

@@ -141,10 +141,11 @@ class Line:
     def _attempts(self, cell: Cell, t: float, flat: bool, nats: float, found: list[Reading]) -> Iterator[Attempt]:
         """First those that the neighbours of t can share. `found` has the readings of the attempts so far."""
         deeper = FULL_NATS + _RETRY_NATS
-        for depth in sorted({nats, FULL_NATS, deeper}):
-            yield Attempt(cell, self._way(cell), flat, depth)
-            if not found:
-                break
+        yield (first := Attempt(cell, self._way(cell), flat, nats))
+        if not found:
+            yield (first := first._replace(shy=True))
+        if found:
+            yield from (first._replace(nats=depth) for depth in (FULL_NATS, deeper) if depth > nats)
         # Rounding is all that is left once depth stops helping. Only a path that cancels less can then do better.
         is_rounding = len(found) > 1 and found[-1].log_error > found[-2].log_error - 1.5 and found[-1].is_close
         level = cell.level + _RETRY_LEVELS

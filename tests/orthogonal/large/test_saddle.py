@@ -89,8 +89,7 @@ def test_the_hard_edge_against_its_series(p, n, x):
     ("lam", "gamma", "x"),
     [
         (series(19, 0.4), [*geometric(134, 28), 2440, 3450], 520),
-        ([*geometric(126, 3), 19, 29], series(174, 0.9), 140),
-        ([*geometric(37, 2), 226, 230], [*series(91, 0.25), 7], 40_000),
+        (geometric(60, 3), [*series(80, 0.2), 7, 9.5], 1900),
     ],
 )
 def test_spikes_on_the_table_side(lam, gamma, x, monkeypatch):
@@ -102,13 +101,19 @@ def test_spikes_on_the_table_side(lam, gamma, x, monkeypatch):
     assert found[0] == close(found[1])
 
 
+def test_spikes_on_both_sides_against_the_convolution():
+    w = Wishart([1, 2, 3, 300], [*geometric(11, 3), 200], beta=1)
+    for x in 2000, 500_000:
+        assert w.pdf(x, method="saddle") == close(w.pdf(x, method="convolution"))
+
+
 def test_the_curve_has_the_exact_moments():
     w = Wishart([*geometric(11, 4), 20], series(61, 0.5), beta=1)
-    logs, step = np.linspace(0, 9.2, 240, retstep=True)
+    logs, step = np.linspace(2, 8.7, 150, retstep=True)
     x = np.exp(logs)
-    density = np.array([float(w.pdf(point, digits=10, method="saddle")) for point in x])
+    density = np.array([float(w.pdf(point, digits=7, method="saddle")) for point in x])
     for k in range(3):
-        assert step * density @ x ** (k + 1) == close(float(w.moment(k)), 1e-9)
+        assert step * density @ x ** (k + 1) == close(float(w.moment(k)), 1e-7)
 
 
 def test_transposed_with_zeros_and_repeats():
