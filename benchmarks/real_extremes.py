@@ -1,4 +1,4 @@
-"""The largest real eigenvalue, cold, against simulation. With the argument `range`, its cost at the ends of its reach."""
+"""The largest real eigenvalue, cold, against simulation. With the argument `range`, its cost by model."""
 
 import sys
 from functools import partial

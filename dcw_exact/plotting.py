@@ -42,8 +42,9 @@ class _Frame(NamedTuple):
     high: float
     logx: bool
 
-    @property
-    def y_label(self) -> str:
+    def y_label(self, of_eigenvalues: bool) -> str:
+        if self.quantity == "pdf" and not of_eigenvalues:
+            return "density per unit of log x" if self.logx else "density"
         if self.quantity == "pdf":
             return r"$x\,S(x)$" if self.logx else "$S(x)$"
         return r"$P(X \leq x)$" if self.quantity == "cdf" else "$P(X > x)$"
@@ -164,7 +165,7 @@ def plot(
         if len(values) <= _MAX_TICKS:
             axes.vlines(values, 0, 0.05, transform=axes.get_xaxis_transform(), color=_DATA_COLOR, linewidth=1)
     axes.set(xscale="log" if frame.logx else "linear", yscale="log" if logy else "linear", xlabel=law._variable)
-    axes.set(xlim=(min(frame.low, before[0]), max(frame.high, before[1])), ylabel=frame.y_label)
+    axes.set(xlim=(min(frame.low, before[0]), max(frame.high, before[1])), ylabel=frame.y_label(law._variable == "$x$"))
     if not logy and (top := max(top, before[2])) > 0:
         axes.set_ylim(0, 1.08 * top)
     axes.legend(frameon=False)

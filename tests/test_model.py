@@ -20,7 +20,7 @@ import sympy
 from scipy import integrate, stats
 from support import DATA, assert_close, model, paper
 
-from dcw_exact import InputError, InputWarning, Wishart
+from dcw_exact import InputError, InputWarning, Wishart, jakes_correlation
 from dcw_exact.arith.precision import working_precision
 
 FLAT = model("1 1", "1 1 1", 2)
@@ -217,6 +217,19 @@ def test_pickles_of_format_1_open():
     assert summary(*pickle.loads(base64.b64decode((DATA / "pickle-format-1.txt").read_bytes()))) == summary(
         *picklable()
     )
+
+
+def picklable_since_format_2():
+    series = Wishart.from_matrices([[2]], 0.5 ** np.abs(np.subtract.outer(range(60), range(60))), 2, centered=True)
+    link, white = Wishart.from_matrices(jakes_correlation(2, "0.25"), np.eye(2), 2), Wishart.white(2, 3, beta=1)
+    laws = [series.normalized(), link.capacity_law(10, "bits"), white.smallest, white.largest.approximate("count")]
+    return [*laws, Wishart([sympy.sqrt(2)], [1, 1], beta=2), white.limit().interpolant(0, 20)]
+
+
+def test_pickles_of_format_2_open():
+    stored = pickle.loads(base64.b64decode((DATA / "pickle-format-2.txt").read_bytes()))
+    for old, new in zip(stored, picklable_since_format_2(), strict=True):
+        assert getattr(old, "pdf", old)(3.0) == pytest.approx(getattr(new, "pdf", new)(3.0), rel=1e-12, abs=0)
 
 
 def test_scipy_takes_a_model():

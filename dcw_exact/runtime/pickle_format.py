@@ -2,7 +2,8 @@
 
 from ..errors import InputError
 
-PICKLE_FORMAT = 1
+# 2 adds the spectra of large matrices, and the bands of an interpolant. Every state of format 1 is one of format 2.
+PICKLE_FORMAT = 2
 
 
 def require_known_format(version: int) -> None:
