@@ -53,8 +53,10 @@ class Choice(Generic[Worker]):
             except AccuracyError as refusal:
                 if len(self.workers) == 1:
                     raise
-                refusals[offer.name] = refusal
-        raise AccuracyError(". ".join(f"By the {name} route, {refusal}" for name, refusal in refusals.items()))
+                refusals[offer.name] = str(refusal)
+        if len(reasons := set(refusals.values())) == 1:
+            raise AccuracyError(*reasons)
+        raise AccuracyError(". ".join(f"By the {name} route, {reason}" for name, reason in refusals.items()))
 
 
 class ChosenLaw(Law):

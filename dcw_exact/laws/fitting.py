@@ -163,4 +163,4 @@ def fit(law: Law, estimates: Estimates, lo: Any, hi: Any, rtol: Any) -> Interpol
 def _density(law: Law, x: Any, goal: Goal) -> arb | float:
     """Far below float range it is 0, which a route can often tell at once. Nearer, its logarithm is needed."""
     density = quantities.pdf(law, x, goal._replace(may_underflow=True))
-    return density if isinstance(density, float) or goal.met_by(density) else arb(0)
+    return density if isinstance(density, float) or density.rel_accuracy_bits() > goal.bits / 2 else arb(0)

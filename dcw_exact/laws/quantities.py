@@ -14,10 +14,16 @@ from .quantile import quantile
 Rule = Callable[[Law, Point, Goal], arb | float]
 
 _MAX_CANCELLED_BITS = 40_000
+_PATIENCE_SECONDS = 30
 
 
 def rational_ball(value: fmpq, goal: Goal) -> arb:
     return refine(lambda: arb(value), goal)[0]
+
+
+def _suffices(ball: arb, goal: Goal) -> bool:
+    """Arb's count of right bits can be two short, and a route that runs in floats has none to spare."""
+    return goal.met_by(ball) or bool(ball.rad() < abs(ball.mid()) * arb(2) ** -goal.bits)
 
 
 def despite_cancellation(formula: Callable[[Goal], arb], goal: Goal, most: int = _MAX_CANCELLED_BITS) -> arb:
@@ -25,7 +31,7 @@ def despite_cancellation(formula: Callable[[Goal], arb], goal: Goal, most: int =
     bits = goal.bits
     while True:
         with working_precision(bits + 64):
-            if goal.met_by(ball := formula(Goal(bits))) or bits >= goal.bits + most:
+            if _suffices(ball := formula(Goal(bits)), goal) or bits >= goal.bits + most:
                 return ball
             accuracy = ball.rel_accuracy_bits()
         bits = min(bits + (goal.bits - accuracy + 1 if accuracy > 1 else bits), goal.bits + most)
@@ -43,10 +49,22 @@ def logpdf(law: Law, x: Point, goal: Goal) -> arb | float:
         return first if isinstance(first, float) else -math.inf
 
     def logarithm(parts: Goal) -> arb:
-        return arb(first if parts.bits == goal.bits else pdf(law, x, parts)).log()
+        if parts.bits == goal.bits:
+            return arb(first).log()
+        if settles and law.seconds("pdf", x, parts) > _PATIENCE_SECONDS:
+            raise AccuracyError("more bits take too long")
+        return arb(pdf(law, x, parts)).log()
 
-    # Near a density of 1 the logarithm needs more digits than the density has; at 1 it is zero.
-    return despite_cancellation(logarithm, goal, goal.bits + _MAX_CANCELLED_BITS)
+    # Near a density of 1 the logarithm needs more digits than the density has; at 1 it is zero. An estimated float
+    # whose route has no more to give settles for the same error in absolute terms.
+    settles = goal.may_underflow and not law.proved and isinstance(x, fmpq) and x > 0
+    try:
+        return despite_cancellation(logarithm, goal, goal.bits + _MAX_CANCELLED_BITS)
+    except AccuracyError:
+        if not settles:
+            raise
+        with working_precision(goal.bits + 64):
+            return logarithm(goal)
 
 
 def _mass(law: Law, quantity: Quantity, x: Point, goal: Goal) -> arb:
@@ -110,7 +128,7 @@ def interval_end(law: Law, confidence: Point, goal: Goal) -> arb | float:
 
 def nonzero(ball: arb, goal: Goal, what: str) -> arb:
     """The ball, unless its parts have cancelled past the goal."""
-    if not goal.met_by(ball):
+    if not _suffices(ball, goal):
         digits = int(max(ball.rel_accuracy_bits() - 4, 0) * math.log10(2))
         raise AccuracyError(
             f"{what} cancels to {ball.str(3, radius=True)}: {f'about {digits} digits' if digits else 'no digit'} "

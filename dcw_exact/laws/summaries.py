@@ -102,7 +102,12 @@ def _users(func: Callable[[Any], Any], in_floats: bool, goal: Goal) -> Callable[
     def call(x: fmpq) -> arb:
         argument = request.convert(arb(x))
         with mpmath.workprec(mpmath.mp.prec if in_floats else bits):
-            result = func(argument)
+            try:
+                result = func(argument)
+            except TypeError as error:
+                if in_floats:
+                    raise
+                raise InputError(f"with digits, func gets mpmath numbers; write it with mpmath's ({error})") from error
         if not in_floats and isinstance(result, float) and result % 1 and goal.bits > _FLOAT_BITS - 4:
             raise InputError(
                 f"func returned the float {result!r}, which cannot give these digits; write it with mpmath's functions"

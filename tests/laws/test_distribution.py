@@ -121,3 +121,8 @@ def test_values_drawn_from_a_limit_keep_to_its_atom_and_bands():
     values, (start, end) = limit.rvs((100, 200), rng=np.random.RandomState(0)), limit.gaps()[0]
     assert values.shape == (100, 200) and not ((start < values) & (values < end)).any()
     assert abs((values == 0).mean() - 3 / 4) < 0.01 and abs((values >= end).mean() - 1 / 8) < 0.01
+
+
+def test_a_function_of_floats_is_refused_with_digits():
+    with pytest.raises(InputError, match="mpmath numbers"):
+        Wishart([1], [1, 2], beta=2).expect(np.log, digits=20)

@@ -116,6 +116,22 @@ def test_the_curve_has_the_exact_moments():
         assert step * density @ x ** (k + 1) == close(float(w.moment(k)), 1e-7)
 
 
+def test_an_interpolant_of_the_saddle_route():
+    w = Wishart(*evenly_spaced(30, 100), beta=1)
+    x = np.linspace(50, 120, 7)
+    assert w.interpolant(50, 120)(x) == close(Wishart(*evenly_spaced(30, 100), beta=1).pdf(x), 2e-12)
+
+
+def test_a_float_logpdf_where_the_density_is_one():
+    lam, gamma = evenly_spaced(100, 250)
+    w = Wishart(lam, gamma, beta=1)
+    density = Fraction(w.pdf(500))
+    scaled = Wishart([Fraction(value) * density for value in lam], gamma, beta=1)
+    assert abs(scaled.logpdf(500 * density)) < 2e-12
+    with pytest.raises(AccuracyError):
+        scaled.logpdf(500 * density, digits=10)
+
+
 def test_transposed_with_zeros_and_repeats():
     w = Wishart([0, 0, *[1] * 40, 3, 3, 500], [1] * 20 + [2] * 12, beta=1)
     assert w.atom == Fraction(13, 45) and w.cdf(0, method="saddle") == 13 / 45
