@@ -40,7 +40,7 @@ refit: .venv/.core
 
 notebooks: .venv/.extra-notebooks
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter nbconvert --to notebook --execute --inplace \
-		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
+		--ExecutePreprocessor.record_timing=False --CoalesceStreamsPreprocessor.enabled=True notebooks/*.ipynb
 
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -94,8 +94,12 @@ def on_another_path(law, x: fmpq) -> tuple[str, arb]:
         if window and (reading := window.read(line.z(t))):
             ball = arb(reading.value.imag, reading.error.imag) * exact(reading.log_scale).exp()
             found.append(("another path" if way == line._way(usual) else "the other side", ball))
-    sharp = [(name, ball) for name, ball in found if log2(ball.rad()) - log2(ball) < math.log2(TOLERANCE)]
-    name, ball = max(sharp, key=lambda pair: pair[0]) if sharp else ("", arb("nan"))
+    sharp = [(name, ball) for name, ball in found if log2(ball.rad()) - log2(ball) < -FLOAT.bits]
+    name, ball = (
+        max(sharp, key=lambda pair: pair[0])
+        if sharp
+        else min(found, key=lambda pair: log2(pair[1].rad()), default=("", arb("nan")))
+    )
     return name, ball / (arb.pi() * law.pair.p * x)
 
 
@@ -111,7 +115,7 @@ def by_quadrature(law, quantity: str, x: fmpq, value: arb) -> arb:
             for k in range(14):
                 node, weight = arb.legendre_p_root(14, k, weight=True)
                 place = (start + end) / 2 + (end - start) / 2 * fmpq(*float(node).as_integer_ratio())
-                bits = FLOAT.bits if total < value / 2 else 36 if total > value * 0.99 else 40
+                bits = min(FLOAT.bits, math.ceil(FLOAT.bits + 3 + math.log2(rate * width)))
                 total += law.ball("pdf", place, Goal(bits)).mid() * weight * abs(end - start) / 2
         return total + law.ball(quantity, end, FLOAT if total < value * 0.99 else Goal(34)).mid()
 
@@ -121,7 +125,11 @@ def truth(model: Wishart, kind: str, quantity: str, x: fmpq, value: arb) -> tupl
     if kind == "flat":
         return "closed form", model._router.built("eigenvalue", "white").ball(quantity, x, Goal(53))
     other = model._router.built("eigenvalue", "convolution")
-    if other.seconds(quantity, x, Goal(46)) < (30 if other._by_series(quantity, x, Goal(46)) else 15):
+    # Only the series gives more bits than a float has, and it cannot check itself.
+    by_series = value.rel_accuracy_bits() > 50
+    if not by_series and other.seconds(quantity, x, Goal(46)) < (
+        100 if other._by_series(quantity, x, Goal(46)) else 10
+    ):
         return "convolution or series", other.ball(quantity, x, Goal(46))
     if quantity == "pdf":
         with working_precision(128):
@@ -148,6 +156,9 @@ def measure(seed: int) -> list[Outcome]:
             source, expected = truth(model, kind, quantity, x, value)
             with working_precision(128):
                 error = float(abs(value.mid() / expected.mid() - 1))
+                # A truth that is itself too rough can agree, but cannot convict.
+                if error > TOLERANCE and 2 * expected.rad() > abs(value.mid() - expected.mid()):
+                    error = math.nan
         outcomes.append(Outcome(kind, region, source, error, note))
     for outcome in outcomes:
         if outcome.error is None or not outcome.error <= TOLERANCE:
@@ -172,7 +183,7 @@ def report(outcomes: list[Outcome]) -> int:
 
 
 if __name__ == "__main__":
-    count, first = (*map(int, sys.argv[1:]), *(60, 100)[len(sys.argv) - 1 :])
+    count, first = (*map(int, sys.argv[1:]), *(50, 200)[len(sys.argv) - 1 :])
     with ProcessPoolExecutor() as pool:
         measured = sweep(measure, list(range(first, first + count)), pool)
     sys.exit(report([outcome for outcomes in measured for outcome in outcomes]))

@@ -16,9 +16,8 @@ from .convolution.windows import Windows
 from .edge.law import EdgeLaw
 from .shared.base import RealLaw
 
-# Where a convolution is slow, the series may serve the lowest few eigenvalues too. Both reaches are in log x: over the
-# typical smallest eigenvalue, and over the least variance.
-_SLOW_SECONDS, _LOWEST_FEW, _SERIES_REACH = 60.0, 5.0, 4.0
+# Where a convolution is slow, the series may serve the lowest few eigenvalues too: up to this log x over the smallest.
+_SLOW_SECONDS, _LOWEST_FEW = 60.0, 5.0
 
 
 class GeneralLaw(RealLaw):
@@ -33,7 +32,7 @@ class GeneralLaw(RealLaw):
         log_x = ln(x) - self.pair.log_largest
         if log_x < self.windows.log_edge:
             return self._edge.reaches(x)
-        if log_x > self.windows.log_smallest + _LOWEST_FEW or ln(x) - self.pair.log_smallest > _SERIES_REACH:
+        if log_x > self.windows.log_smallest + _LOWEST_FEW or not self._edge.is_near(x):
             return False
         return self._convolution_seconds(quantity, x, goal) > max(
             _SLOW_SECONDS, 4 * self._edge.seconds(quantity, x, goal)

@@ -22,6 +22,8 @@ _MAX_WORK = 1e10
 _SECONDS_PER_OPERATION = 6e-8
 _LEAST_SECONDS = 0.03
 _FLOAT_BITS = 64
+# In log x over the least variance.
+_NEAR = 4.0
 
 
 class EdgeLaw(RealLaw):
@@ -36,6 +38,10 @@ class EdgeLaw(RealLaw):
 
     def _finite_pdf_at_zero(self, goal: Goal) -> arb:
         return self.ball("pdf", fmpq(0), goal)
+
+    def is_near(self, x: fmpq) -> bool:
+        """Whether x is so small that a few hundred terms suffice."""
+        return ln(x) - self.pair.log_smallest < _NEAR
 
     def reaches(self, x: fmpq) -> bool:
         """Whether a float at x is within the limit on work."""

@@ -1,4 +1,4 @@
-"""The law of one eigenvalue, from the saddle path."""
+"""The law of one eigenvalue, from the saddle path; and from the series where that fails at the hard edge."""
 
 import math
 
@@ -6,15 +6,17 @@ from flint import arb, fmpq
 
 from ...arith.exact import ln
 from ...arith.precision import Goal, working_precision
+from ...errors import AccuracyError
 from ...laws.law import Quantity
 from ...runtime.caching import cached_property
 from ...spectra.pair import SpectrumPair
+from ..edge.law import EdgeLaw
 from ..shared.base import RealLaw
 from . import cost
 from .counts import Counts
 from .mesh import Stuck
 from .sides import Sides
-from .verdict import judged
+from .verdict import MAX_BITS, judged
 
 # Below exp(-this) a float is 0.
 _FLOAT_FLOOR_NATS = 800
@@ -27,7 +29,7 @@ class SaddleLaw(RealLaw):
 
     def __init__(self, pair: SpectrumPair) -> None:
         super().__init__(pair)
-        self.sides = Sides(pair)
+        self.sides, self._series = Sides(pair), EdgeLaw(pair)
 
     @cached_property
     def counts(self) -> Counts:
@@ -50,7 +52,17 @@ class SaddleLaw(RealLaw):
                 return arb(1, arb(2) ** (-goal.bits - 10)) * (1 - pair.atom)
         if goal.may_underflow and log_tail < -_FLOAT_FLOOR_NATS + min(pair.log_largest, 0):
             return arb(0)
-        return judged(lambda bits: self._estimate(quantity, x, bits, goal.may_underflow), goal)
+        try:
+            return judged(lambda bits: self._estimate(quantity, x, bits, goal.may_underflow), goal)
+        except AccuracyError:
+            # At the hard edge of a large square model, the three terms cancel by a few times n.
+            if (
+                goal.bits > MAX_BITS
+                or not self._series.is_near(x)
+                or self._series.seconds(quantity, x, goal) == math.inf
+            ):
+                raise
+        return self._series.ball(quantity, x, goal)
 
     def _estimate(self, quantity: Quantity, x: fmpq, bits: int, may_underflow: bool) -> arb:
         counts, log_x = self.counts, self.sides.log_of(x)
@@ -75,7 +87,12 @@ class SaddleLaw(RealLaw):
             with working_precision(128):
                 return leading / (self.pair.p * self.pair.unit())
 
-        return judged(estimate, goal)
+        try:
+            return judged(estimate, goal)
+        except AccuracyError:
+            if goal.bits > MAX_BITS:
+                raise
+        return self._series.ball("pdf", fmpq(0), goal)
 
     def search_start(self, tail: Quantity, mass: fmpq) -> float:
         """Inside the spectrum, the quantile of one matrix. Beyond it, where the bound on the density meets the mass."""

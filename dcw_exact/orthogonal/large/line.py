@@ -10,7 +10,7 @@ import numpy as np
 
 from .cells import Cell
 from .mesh import Stuck
-from .path import Path
+from .path import CLOSE, SHY, USUAL, Path, Style
 from .sides import Sides
 from .sizes import Sizes, Wanted
 from .window import Reading, Window
@@ -48,13 +48,13 @@ class Plan(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """A window to try. A `shy` one keeps nearer to the real axis, where tables are easy, even if more cancels."""
+    """A window to try."""
 
     cell: Cell
     way: int
     flat: bool
     nats: float
-    shy: bool = False
+    style: Style = USUAL
 
 
 class Line:
@@ -91,14 +91,14 @@ class Line:
         """About the most that the log of the wanted part can be."""
         return self._ways(t)[0][1].sizes.pairs + self._sides.ways[0].sums.log_size(self.z(np.longdouble(t)))
 
-    def _plan_for(self, cell: Cell, way: int, flat: bool, shy: bool) -> Plan | None:
+    def _plan_for(self, cell: Cell, way: int, flat: bool, style: Style) -> Plan | None:
         paths, places = self._sides.ways[way].paths, cell.samples(3)
         best = [self._ways(t)[0][1].sizes for t in places]
         own = [least.sizes if (least := self._least(way, t)) else sizes for t, sizes in zip(places, best)]
         bounds = np.array([self.log_bound(t) for t in places]) if flat else np.zeros(3)
         slack, logs = bounds.max() - bounds, self._logs(places)
         with suppress(Stuck), np.errstate(all="ignore"):
-            path = paths.best(logs, np.array([sizes.reaching.mean() for sizes in own]) + slack, self._wanted, shy)
+            path = paths.best(logs, np.array([sizes.reaching.mean() for sizes in own]) + slack, self._wanted, style)
             losses = [paths.sizes(path, log, self._wanted).pairs - sizes.pairs for log, sizes in zip(logs, best)]
             # Where the path itself loses, the rules have to be as fine as if the value were that much greater.
             spare = np.maximum(slack - np.maximum(losses, 0), 0)
@@ -110,7 +110,7 @@ class Line:
         return self._ways(sum(cell.ends) / 2)[0][0]
 
     def loss(self, cell: Cell, flat: bool = False) -> float:
-        return plan.loss if (plan := self._plan(cell, self._way(cell), flat, False)) else math.inf
+        return plan.loss if (plan := self._plan(cell, self._way(cell), flat, USUAL)) else math.inf
 
     def is_window(self, cell: Cell) -> bool:
         """Whether one relative window can serve it."""
@@ -127,10 +127,10 @@ class Line:
         return cell
 
     def window(self, attempt: Attempt) -> Window | None:
-        cell, way, flat, nats, shy = attempt
+        cell, way, flat, nats, style = attempt
 
         def build() -> Window | None:
-            if plan := self._plan(cell, way, flat, shy):
+            if plan := self._plan(cell, way, flat, style):
                 logs = self._logs(cell.samples(_SAMPLES))
                 with suppress(Stuck), np.errstate(all="ignore"):
                     return Window(*self._sides.ways[way], plan.path, logs, plan.slack, self._wanted, nats)
@@ -143,7 +143,7 @@ class Line:
         deeper = FULL_NATS + _RETRY_NATS
         yield (first := Attempt(cell, self._way(cell), flat, nats))
         if not found:
-            yield (first := first._replace(shy=True))
+            yield (first := first._replace(style=SHY))
         if found:
             yield from (first._replace(nats=depth) for depth in (FULL_NATS, deeper) if depth > nats)
         # Rounding is all that is left once depth stops helping. Only a path that cancels less can then do better.
@@ -151,12 +151,11 @@ class Line:
         level = cell.level + _RETRY_LEVELS
         narrow = Cell(level, min(Cell.at(level, t).place, (cell.place + 1 << _RETRY_LEVELS) - 1))
         ways = self._ways(sum(narrow.ends) / 2)
-        for shy in (False,) if is_rounding else (False, True):
+        bar = ways[0][1].sizes.pairs + (_RIVAL_NATS if is_rounding else _HOPELESS_NATS)
+        for style in (CLOSE,) if is_rounding else (USUAL, SHY):
             for way, least in ways:
-                # A narrower window on the same side gains only what the wide one lost.
-                slack = self.loss(cell, flat) - 0.5 if way == self._way(cell) else _RIVAL_NATS
-                if not found or least.sizes.pairs < ways[0][1].sizes.pairs + (slack if is_rounding else _HOPELESS_NATS):
-                    yield Attempt(narrow, way, False, deeper + shy * _RETRY_NATS, shy)
+                if not found or least.sizes.pairs < bar:
+                    yield Attempt(narrow, way, False, deeper + (style is SHY) * _RETRY_NATS, style)
 
     def read(
         self,
@@ -169,11 +168,15 @@ class Line:
     ) -> Reading:
         """The first reading that is good enough, or else the best. `at` is a point to read in place of z(t)."""
         found: list[Reading] = []
+        judged: list[Reading] = []
         for attempt in self._attempts(cell, float(t), flat, nats, found):
             if (window := self.window(attempt)) and (reading := window.read(self.z(t) if at is None else at)):
-                if enough(reading):
-                    return reading
+                # Among many tries, two noisy resolutions would sooner or later agree by chance.
+                witness = min(found, key=lambda earlier: earlier.log_error, default=None)
+                judged.append(reading.checked_by(witness) if witness and witness.is_close else reading)
+                if enough(judged[-1]):
+                    return judged[-1]
                 found.append(reading)
         if not found:
             raise Stuck("every path got stuck")
-        return min(found, key=lambda reading: reading.log_error)
+        return min(judged, key=lambda reading: reading.log_error)

@@ -13,14 +13,26 @@ from .sizes import Sizes, Wanted
 _LOWEST_ANGLE = 2.4
 # A hump of the integrand on the real axis is worth following if it stands this many nats above its feet.
 _PROMINENCE = 1.0
-# Keeping this many of the integrand's own lengths from the branch points loses a few bits and halves the nodes.
-_CLEARANCE, _REPULSION = 3.0, 3.5
-# Towards the imaginary axis all the table's branch points interfere, and it takes far more patches and nodes.
-_AVERSION, _SHYNESS = 1.5, 6.0
+# In the integrand's own lengths: how far the branch points repel the path.
+_CLEARANCE = 3.0
 _KNEE_NATS = 1.3
 _NEGLIGIBLE_NATS = 55.0
 # Further than this from the real axis, neither part of the value is much smaller than the other.
 _SMALL_PHASE = 0.3
+
+
+class Style(NamedTuple):
+    """What a path will pay, in cancellation, for being easy.
+
+    Keeping clear of the branch points loses a few bits and halves the nodes. Towards the imaginary axis all the table's
+    branch points interfere, and it takes far more patches and nodes.
+    """
+
+    repulsion: float
+    aversion: float
+
+
+USUAL, SHY, CLOSE = Style(3.5, 1.5), Style(3.5, 9.0), Style(1.0, 1.5)
 
 
 class Path(NamedTuple):
@@ -73,9 +85,9 @@ class Paths:
     def _difficulty(self, r: np.ndarray) -> np.ndarray:
         spread = -self._table.places[0]
         turns = np.where(r.real > 0, r.imag, np.abs(r)) * spread / (self._table.rank / 2 + spread * r.real.clip(0))
-        return _AVERSION * np.log1p(turns**2)
+        return np.asarray(np.log1p(turns**2))
 
-    def _field(self, logs: np.ndarray, offsets: np.ndarray, near_poles: bool, shy: bool) -> Field:
+    def _field(self, logs: np.ndarray, offsets: np.ndarray, near_poles: bool, style: Style) -> Field:
         low, high = logs.real.min(), logs.real.max()
         mesh = self._mesh(low, high, near_poles)
         r, radii = mesh.points, np.abs(mesh.points)
@@ -92,10 +104,12 @@ class Paths:
             gaps = np.where(passed == ahead, passed, -1)[:, 0]
             clearance = np.where(passed == ahead, clearance, np.minimum(clearance, -r.imag))
         clearance = np.maximum(clearance, 1e-50 * radii)
-        level += self._envelope(r) + self._difficulty(r) * (_SHYNESS if shy else 1)
+        level += self._envelope(r) + style.aversion * self._difficulty(r)
         length = 1 / (math.sqrt(self._rank) / radii + self._envelope.rate(r))
         # Near a branch point the integrand has a pole, and more nodes are needed.
-        level += _REPULSION * np.log1p((_CLEARANCE * length + np.abs(logs - logs[0]).max() / 2 * radii) / clearance)
+        level += style.repulsion * np.log1p(
+            (_CLEARANCE * length + np.abs(logs - logs[0]).max() / 2 * radii) / clearance
+        )
         reach = np.minimum(8 / np.sqrt(curvature + self._table.rank / radii**2), 1.5 * clearance)
         return Field(mesh, level, reach.ravel(), gaps)
 
@@ -130,11 +144,11 @@ class Paths:
             found.append([mesh.cheapest(level - level.min(1).max(), left, right)])
         return found
 
-    def best(self, logs: np.ndarray, offsets: np.ndarray, wanted: Wanted, shy: bool = False) -> Path:
+    def best(self, logs: np.ndarray, offsets: np.ndarray, wanted: Wanted, style: Style = USUAL) -> Path:
         """`offsets` are what log ∫ |ψ g dr| may be at each sample, but for a constant."""
         phase = float(logs[0].imag)
         near_poles = wanted is not Wanted.MODULUS and phase < _SMALL_PHASE
-        field = self._field(logs, offsets, near_poles, shy)
+        field = self._field(logs, offsets, near_poles, style)
         candidates = self._candidates(field)
         if phase > math.pi - _SMALL_PHASE and logs[-1].imag == phase:
             candidates.insert(0, [field.mesh.index[:, 0]])
@@ -152,7 +166,9 @@ class Paths:
         """`burdened` counts the difficulty of the tables as a loss too."""
         r = path.nodes
         level = self.psi.rough_size(1 - r * np.exp(-log_z))[0] + self._envelope(r)
-        return Sizes.along(r, level + self._difficulty(r) / 2 if burdened else level, wanted.leak(log_z.imag))
+        return Sizes.along(
+            r, level + USUAL.aversion * self._difficulty(r) / 2 if burdened else level, wanted.leak(log_z.imag)
+        )
 
     def knee(self, path: Path, log_z: complex) -> float:
         """What it costs that only a few of the table's eigenvalues share in g where the path counts.

@@ -16,7 +16,8 @@ from .sizes import Wanted
 from .sums import Kernels, Sums
 from .table import Psi, Total, tabulated
 
-_EPS = 2.0**-53
+# Against the sum of the moduli, rounding errors of up to this have been seen that both resolutions share.
+_EPS = 2.0**-52
 _BASIS_SAMPLES = (1 + np.cos(np.linspace(0, np.pi, 9))) / 2
 # The finer resolution goes this much deeper, and has one more node on every panel.
 _FINER_NATS = 2.5
@@ -39,6 +40,13 @@ class Reading(NamedTuple):
     def is_close(self) -> bool:
         """Whether its error is small enough for rounding to explain it."""
         return abs(self.error) < 1e-10 * abs(self.value)
+
+    def checked_by(self, other: "Reading") -> "Reading":
+        """With an error that covers half its distance from another reading at the same z."""
+        gap = (self.value - other.value * float(np.exp(other.log_scale - self.log_scale))) / 2
+        if self.offset != other.offset:
+            gap += float((self.offset - other.offset) * np.exp(-self.log_scale)) / 2
+        return self._replace(error=complex(max(self.error.real, abs(gap.real)), max(self.error.imag, abs(gap.imag))))
 
 
 class Window:

@@ -85,6 +85,11 @@ def test_the_hard_edge_against_its_series(p, n, x):
     assert w.pdf(x, method="saddle") == close(float(expected))
 
 
+def test_the_hard_edge_of_a_large_square_has_all_its_digits():
+    w = Wishart.white(150, 150, beta=1)
+    assert w.pdf(0.01, method="saddle") == close(w.pdf(0.01, method="white"))
+
+
 @pytest.mark.parametrize(
     ("lam", "gamma", "x"),
     [
