@@ -106,6 +106,7 @@ def test_spikes_on_the_table_side(lam, gamma, x, monkeypatch):
     assert found[0] == close(found[1])
 
 
+@pytest.mark.slow
 def test_spikes_on_both_sides_against_the_convolution():
     w = Wishart([1, 2, 3, 300], [*geometric(11, 3), 200], beta=1)
     for x in 2000, 500_000:
