@@ -15,7 +15,7 @@ W = model("1 3", "1 2 4", 2)
 TWINS = [
     (Wishart([3], [1] * 5, 1), stats.chi2(5, scale=3)),
     (Wishart([1], [1], 1).largest, stats.chi2(1)),
-    (Wishart([2], [1] * 60, 2).largest, stats.gamma(60, scale=2)),
+    (Wishart([2], [1] * 14, 2).largest, stats.gamma(14, scale=2)),
     (Wishart.white(3, 3, 2).smallest, stats.expon(scale=1 / 3)),
     (Wishart.white(1, 1, 2).capacity_law(4), stats.gompertz(1 / 4)),
     (Wishart.white(5, 5, 1).limit(), stats.beta(0.5, 1.5, scale=20)),
