@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .mesh import Stuck
 from .poles import Poles
 
 _COLUMNS_PER_BLOCK = 64
@@ -54,6 +55,8 @@ class Envelope:
         return ((t - 1) * y).real * np.exp(-under) / 2 + rest.real + (self._poles.rank / 2 - 1) * under
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
+        if not (np.isfinite(y).all() and y.all()):
+            raise Stuck("a table is needed beyond the range of floats")
         across, down = y.real, np.abs(y.imag)
         row = np.rint(np.arctan2(down, across) / self._step).astype(int)
         own = self._tangent(np.log(np.abs(y)), row, across - 1j * down)

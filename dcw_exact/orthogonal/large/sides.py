@@ -64,9 +64,9 @@ class Sides:
 
     def window(self, key: Hashable, build: Callable[[], Window | None]) -> Window | None:
         """The latest windows are kept, as far as memory allows."""
-        try:
-            window = self._windows[key]
-        except KeyError:
+        with self._lock:
+            is_known, window = key in self._windows, self._windows.get(key)
+        if not is_known:
             window = build()
         with self._lock:
             self._windows.pop(key, None)

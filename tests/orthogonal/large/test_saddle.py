@@ -191,3 +191,9 @@ def test_the_largest_size():
     w = Wishart.white(500, 2000, beta=1)
     for x in (450, 2000, 4700):
         assert w.pdf(x, method="saddle") == close(w.pdf(x))
+
+
+@pytest.mark.parametrize("y", [0, math.nan, math.inf])
+def test_a_table_beyond_floats_is_stuck_and_no_crash(y):
+    with pytest.raises(mesh.Stuck):
+        SMALL._router.built("eigenvalue", "saddle").sides.ways[0].paths.patches.envelope(np.array([1, y], complex))
