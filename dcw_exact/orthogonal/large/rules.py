@@ -92,6 +92,8 @@ class Rule:
         depth = (np.where(real, _shares(logs), _shares(leaking)) - integrand.slack[:, None]).max(0)
         # The many small pairs must be negligible together, and so must the many small errors.
         kept = depth > -nats - 4.5
+        # Where a path doubles back two nodes can coincide. The integrand is antisymmetric, and so 0 there.
+        kept &= np.abs(self.r[i] - self.r[j]) > 1e-15 * np.abs(self.r[i])
         self.i, self.j, self.depth, self.real = i[kept], j[kept], depth[kept], real[kept]
         signs = np.ones((len(dr), len(dr)))
         for end, order in zip(np.cumsum(panels.orders), panels.orders.tolist()):
