@@ -170,10 +170,10 @@ def test_a_stuck_path_gives_another_or_a_refusal(monkeypatch):
 
     monkeypatch.setattr(line.Window, "__init__", stuck_at_first)
     failures = 2
-    assert Wishart.white(30, 50, beta=1).pdf(40, method="saddle") == close(Wishart.white(30, 50, beta=1).pdf(40))
+    assert Wishart.white(30, 50, beta=1).pdf(80, method="saddle") == close(Wishart.white(30, 50, beta=1).pdf(80))
     failures = math.inf
     with pytest.raises(AccuracyError, match="every path got stuck"):
-        Wishart.white(30, 50, beta=1).pdf(40, method="saddle")
+        Wishart.white(30, 50, beta=1).pdf(80, method="saddle")
 
 
 def test_a_factor_covariance_and_a_series_over_their_histogram():
