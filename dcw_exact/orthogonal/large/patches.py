@@ -20,7 +20,10 @@ _BLOCK = 0.4
 # In relative widths of g. At a corner of such a cell its contour cancels by about one nat.
 _CELL_WIDTHS = 3.0
 _MAX_GROWTH = 12.0
-_PARTS = 1, 2, 3, 4, 6, 8, 12, 16, 24, 32
+_PARTS = 1, 2, 3, 4, 6, 8, 12
+_MAX_HALVINGS = 4
+# A path that needs more new ones than this is given up: another will be cheaper.
+_MAX_PATCHES = 1500
 _KEPT_BYTES = 200e6
 
 
@@ -110,15 +113,27 @@ def _occupied(keys: np.ndarray) -> tuple[list[int], np.ndarray]:
 class Patches:
     def __init__(self, poles: Poles) -> None:
         self.poles, self.envelope = poles, Envelope(poles)
-        self._contours = Contours(poles, self.envelope)
+        self._contours, self._allowance = Contours(poles, self.envelope), _MAX_PATCHES
         self._cuts = lru_cache(maxsize=4096)(self._cuts_of)
         self._cell = lru_cache(maxsize=4096)(self._cell_at)
+        self._halves = lru_cache(maxsize=4096)(self._halves_of)
         self._fractions = lru_cache(maxsize=4)(lambda cell: poles.fractions(self._cell(cell)[0]))
         self._patch = lru_cache(maxsize=int(_KEPT_BYTES / (16 * TERMS * (len(poles.places) + 20))))(self._patch_at)
+
+    def start_window(self) -> None:
+        self._allowance = _MAX_PATCHES
 
     def _cuts_of(self, block: Square) -> int:
         y = np.array([block.part(3, index).centre for index in range(9)])
         return math.ceil(_BLOCK * math.sqrt(self.envelope.sharpness(y).max()) / _CELL_WIDTHS)
+
+    def _halves_of(self, cell: Square) -> int:
+        """Across the imaginary axis the branch point that rules g changes, and no one contour serves a wide cell."""
+        try:
+            self._cell(cell)
+        except Stuck:
+            return 2
+        return 1
 
     def _cell_at(self, cell: Square) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
         """A contour, Σ β_j on it, and into how many parts each side of the cell must be cut."""
@@ -139,6 +154,9 @@ class Patches:
         raise Stuck("a table varies too fast")
 
     def _patch_at(self, cell: Square, square: Square) -> Patch:
+        self._allowance -= 1
+        if self._allowance < 0:
+            raise Stuck("the tables need too many patches")
         t, log_weights, totals, _ = self._cell(cell)
         centre, rates = square.centre, (t.astype(np.clongdouble) - 1) / 2
         logs = log_weights + rates * centre
@@ -171,8 +189,10 @@ class Patches:
         first, place = int(corner[0].min()), place - corner
         keys, which = _occupied(((corner[0] - first) * 8 + corner[1]).astype(int))
         cells = squares = [Square(first + key // 8, key % 8, 1) for key in keys]
-        for parts_of in self._cuts, lambda cell: self._cell(cell)[3]:
-            parts = [parts_of(square) for square in squares]
+        for parts_of in self._cuts, *[self._halves] * _MAX_HALVINGS, lambda cell: self._cell(cell)[3]:
+            cells, parts = squares, [parts_of(square) for square in squares]
+            if max(parts) == 1:
+                continue
             stride, each = max(parts) ** 2, np.array(parts)[which]
             place *= each
             corner = np.minimum(np.floor(place), each - 1)

@@ -54,6 +54,7 @@ class Window:
         self, paths: Paths, sums: Sums, path: Path, logs: np.ndarray, slack: np.ndarray, wanted: Wanted, nats: float
     ) -> None:
         self._psi, self._sums, self._wanted = paths.psi, sums, wanted
+        paths.patches.start_window()
         integrand = Integrand(paths, path, logs, slack, wanted)
         block = 4 if nats <= 33 else 1
         coarse, fine = (integrand.panels(nats + more) for more in (0, _FINER_NATS))

@@ -5,6 +5,7 @@ import math
 import re
 from fractions import Fraction
 
+import mpmath as mp
 import numpy as np
 import pytest
 from flint import fmpq
@@ -14,7 +15,7 @@ from support import DATA, assert_close, convolution, evenly_spaced, geometric
 
 from dcw_exact import AccuracyError, Wishart, plot
 from dcw_exact.arith.precision import Goal
-from dcw_exact.orthogonal.large import line, mesh
+from dcw_exact.orthogonal.large import line, mesh, patches
 
 REFERENCE = json.loads((DATA / "large.json").read_text())
 WHITE = Wishart.white(100, 250, beta=1)
@@ -197,3 +198,17 @@ def test_the_largest_size():
 def test_a_table_beyond_floats_is_stuck_and_no_crash(y):
     with pytest.raises(mesh.Stuck):
         SMALL._router.built("eigenvalue", "saddle").sides.ways[0].paths.patches.envelope(np.array([1, y], complex))
+
+
+@pytest.mark.parametrize("y", [11 - 66j, 2 - 13j, 5 - 30j])
+def test_a_spiked_table_near_the_imaginary_axis(y):
+    law = Wishart([1, 2], [1] * 40 + [100], beta=1)._router.built("eigenvalue", "saddle")
+    log_g = law.sides.ways[0].paths.patches.g(np.array([y]))[0][0]
+    kummer = mp.hyp1f1(20, 20.5, -99 * y / 2) / mp.gamma(20.5)
+    assert np.exp(log_g) == close(complex(100**20 * (y / 2) ** 19.5 * mp.exp(-y / 2) * kummer / 2), 1e-13)
+
+
+def test_a_path_that_needs_too_many_patches_is_given_up(monkeypatch):
+    monkeypatch.setattr(patches, "_MAX_PATCHES", 2)
+    with pytest.raises(AccuracyError, match="every path got stuck"):
+        Wishart.white(30, 50, beta=1).pdf(80, method="saddle")
