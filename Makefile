@@ -29,6 +29,7 @@ bench-real: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_range.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_large.py range
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_extremes.py range
+	$(ONE_THREAD) $(BIN)/python benchmarks/outage.py range
 
 accuracy: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_accuracy.py

@@ -21,6 +21,7 @@ from dcw_exact import AccuracyError, Wishart, sweep
 from dcw_exact.arith.precision import Goal, log2, working_precision
 from dcw_exact.orthogonal.large.cells import Cell
 from dcw_exact.orthogonal.large.line import FULL_NATS, Attempt
+from dcw_exact.orthogonal.large.path import SHY, USUAL, Style
 from dcw_exact.orthogonal.large.poles import exact
 
 TOLERANCE = 1e-12
@@ -86,15 +87,17 @@ def points(rng: np.random.Generator, lam: np.ndarray, gamma: np.ndarray) -> list
     return np.exp([low, *bulk, valley, *high]).tolist()
 
 
-def on_another_path(law, x: fmpq) -> tuple[str, arb]:
+def on_another_path(law, x: fmpq, finer: int = 4, style: Style = USUAL) -> tuple[str, arb]:
     line, t, found = law.counts.line, law.sides.log_of(x), []
     usual, ways = line.cell(float(t)), line._ways(float(t))
     for way in (way for way, least in ways if least.burden < ways[0][1].burden + 4):
-        window = line.window(Attempt(Cell.at(usual.level + 4, float(t)), way, False, FULL_NATS + 2))
+        window = line.window(Attempt(Cell.at(usual.level + finer, float(t)), way, False, FULL_NATS + 2, style))
         if window and (reading := window.read(line.z(t))):
             ball = arb(reading.value.imag, reading.error.imag) * exact(reading.log_scale).exp()
             found.append(("another path" if way == line._way(usual) else "the other side", ball))
     sharp = [(name, ball) for name, ball in found if log2(ball.rad()) - log2(ball) < -FLOAT.bits]
+    if not sharp and style is USUAL:
+        return on_another_path(law, x, 3, SHY)
     name, ball = (
         max(sharp, key=lambda pair: pair[0])
         if sharp
@@ -183,7 +186,7 @@ def report(outcomes: list[Outcome]) -> int:
 
 
 if __name__ == "__main__":
-    count, first = (*map(int, sys.argv[1:]), *(50, 200)[len(sys.argv) - 1 :])
+    count, first = (*map(int, sys.argv[1:]), *(50, 300)[len(sys.argv) - 1 :])
     with ProcessPoolExecutor() as pool:
         measured = sweep(measure, list(range(first, first + count)), pool)
     sys.exit(report([outcome for outcomes in measured for outcome in outcomes]))

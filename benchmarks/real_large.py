@@ -68,13 +68,13 @@ def growth() -> None:
 
 
 def costs() -> None:
-    print("| size | one pdf | one sf in the tail | 200 of pdf | 200 of cdf | a median |\n|---|---|---|---|---|---|")
+    print("| size | one pdf | one sf in the tail | one cdf in the bulk | 200 of pdf |\n|---|---|---|---|---|")
     for p, n in ((12, 61), (30, 250), (100, 250), (200, 500), (500, 2000)):
         sides = factor_model(p, n)
         values = rivals.gram_spectra(*sides, 1, 10, batch=1)
-        grid = np.geomspace(values.min(), values.max(), 200)
-        calls = ("pdf", np.median(values)), ("sf", 1.2 * grid[-1]), ("pdf", grid), ("cdf", grid), ("ppf", 0.5)
-        print(f"| {p}×{n} |", *(f"{seconds(partial(cold, *sides, *call)):.2g} s |" for call in calls), flush=True)
+        middle, grid = np.median(values), np.geomspace(values.min(), values.max(), 200)
+        calls = ("pdf", middle), ("sf", 1.2 * grid[-1]), ("cdf", middle), ("pdf", grid)
+        print(f"| {p}×{n} |", *(f"{seconds(partial(cold, *sides, *call)):.1f} s |" for call in calls), flush=True)
 
 
 SECTIONS = {"curves": curves, "tail": tail, "growth": growth, "range": costs}

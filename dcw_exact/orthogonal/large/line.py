@@ -132,6 +132,7 @@ class Line:
         def build() -> Window | None:
             if plan := self._plan(cell, way, flat, style):
                 logs = self._logs(cell.samples(_SAMPLES))
+                self._sides.ways[way].paths.patches.allow(style.patches)
                 with suppress(Stuck), np.errstate(all="ignore"):
                     return Window(*self._sides.ways[way], plan.path, logs, plan.slack, self._wanted, nats)
             return None

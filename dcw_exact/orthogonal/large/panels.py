@@ -11,11 +11,12 @@ from .mesh import Stuck
 
 _PROBES = 44
 _MAX_ORDER = 22
-# Legendre coefficients are rounding noise from this far down; the rest of their fall is extrapolated.
-_NOISE_NATS = 23.0
+# Legendre coefficients are followed this far down, well clear of rounding; the rest of their fall is extrapolated.
+SEEN_NATS = 23.0
 _MAX_HALVINGS = 40
 _MAX_PANELS = 400
 _JOINING_TURNS, _JOINING_RISE = 3, 0.1
+LogSize = Callable[[np.ndarray], np.ndarray]
 
 
 @cache
@@ -58,18 +59,20 @@ class Panels(NamedTuple):
         return np.repeat(self.starts, self.orders) + half * (1 + nodes), half * weights
 
 
-def _orders(logs: np.ndarray, nats: float) -> np.ndarray:
+def _orders(logs: np.ndarray, nats: float, seen_nats: float) -> np.ndarray:
     """For logs[variant, panel, probe]: the nodes that leave an error of exp(-nats), or 0 if none is needed."""
     top = logs.real.max(2)
     wanted = top + nats
     coefficients = np.abs(np.exp(logs - top[..., None]) @ _analysis(_PROBES).T)
-    seen = np.clip(wanted, 1, _NOISE_NATS)
+    seen = np.clip(wanted, 1, seen_nats)
     degree = (np.maximum.accumulate(coefficients[..., ::-1], axis=2) > np.exp(-seen)[..., None]).sum(2)
     orders = np.where(degree > _PROBES - 3, np.inf, np.ceil(degree * np.maximum(wanted / seen, 1) / 2))
     return np.where(wanted > 0, np.maximum(orders, 2), 0).max(0)
 
 
-def fitted(starts: np.ndarray, ends: np.ndarray, log_size: Callable[[np.ndarray], np.ndarray], nats: float) -> Panels:
+def fitted(
+    starts: np.ndarray, ends: np.ndarray, log_size: LogSize, nats: float, seen_nats: float = SEEN_NATS
+) -> Panels:
     """Halve the edges until a rule resolves each, and drop what is negligible.
 
     `log_size` gives the complex logs of some variants of the integrand, along a new first axis. Each is scaled so that
@@ -81,7 +84,7 @@ def fitted(starts: np.ndarray, ends: np.ndarray, log_size: Callable[[np.ndarray]
         logs = log_size(starts[:, None] + half * (1 + gauss(_PROBES)[0])) + np.log(np.abs(half))
         if np.isnan(logs).any() or len(starts) > _MAX_PANELS:
             break
-        orders = _orders(logs, nats)
+        orders = _orders(logs, nats, seen_nats)
         done, split = (orders > 0) & (orders <= _MAX_ORDER), orders > _MAX_ORDER
         kept.append((place[done], starts[done], ends[done], orders[done].astype(int)))
         if not split.any():
@@ -95,7 +98,7 @@ def fitted(starts: np.ndarray, ends: np.ndarray, log_size: Callable[[np.ndarray]
     raise Stuck("the integrand is not resolved on this path")
 
 
-def joined(panels: Panels, log_size: Callable[[np.ndarray], np.ndarray], nats: float) -> Panels:
+def joined(panels: Panels, log_size: LogSize, nats: float, seen_nats: float) -> Panels:
     """Replace two neighbours by their chord where that saves nodes and runs no higher. Real ones stay real."""
 
     def probed(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -112,7 +115,7 @@ def joined(panels: Panels, log_size: Callable[[np.ndarray], np.ndarray], nats: f
         if not (k := k[fits & (orders[k] + orders[k + 1] < 1.5 * _MAX_ORDER)]).size:
             continue
         logs, top = probed(starts[k], ends[k + 1])
-        needed = _orders(logs, nats)
+        needed = _orders(logs, nats, seen_nats)
         good = (needed > 0) & (needed <= np.minimum(orders[k] + orders[k + 1] - 1, _MAX_ORDER))
         good &= top < np.maximum(tops[k], tops[k + 1]) + _JOINING_RISE
         k = k[good]

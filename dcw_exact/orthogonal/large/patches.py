@@ -4,6 +4,7 @@ The plane of log y is cut into blocks, a block into cells that have one contour 
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,8 +23,6 @@ _CELL_WIDTHS = 3.0
 _MAX_GROWTH = 12.0
 _PARTS = 1, 2, 3, 4, 6, 8, 12
 _MAX_HALVINGS = 4
-# A path that needs more new ones than this is given up: another will be cheaper.
-_MAX_PATCHES = 1500
 _KEPT_BYTES = 200e6
 
 
@@ -113,15 +112,16 @@ def _occupied(keys: np.ndarray) -> tuple[list[int], np.ndarray]:
 class Patches:
     def __init__(self, poles: Poles) -> None:
         self.poles, self.envelope = poles, Envelope(poles)
-        self._contours, self._allowance = Contours(poles, self.envelope), _MAX_PATCHES
+        self._contours, self._allowance = Contours(poles, self.envelope), math.inf
         self._cuts = lru_cache(maxsize=4096)(self._cuts_of)
         self._cell = lru_cache(maxsize=4096)(self._cell_at)
         self._halves = lru_cache(maxsize=4096)(self._halves_of)
         self._fractions = lru_cache(maxsize=4)(lambda cell: poles.fractions(self._cell(cell)[0]))
         self._patch = lru_cache(maxsize=int(_KEPT_BYTES / (16 * TERMS * (len(poles.places) + 20))))(self._patch_at)
 
-    def start_window(self) -> None:
-        self._allowance = _MAX_PATCHES
+    def allow(self, count: int) -> None:
+        """Only this many more are made, until the next call."""
+        self._allowance = count
 
     def _cuts_of(self, block: Square) -> int:
         y = np.array([block.part(3, index).centre for index in range(9)])
@@ -189,7 +189,8 @@ class Patches:
         first, place = int(corner[0].min()), place - corner
         keys, which = _occupied(((corner[0] - first) * 8 + corner[1]).astype(int))
         cells = squares = [Square(first + key // 8, key % 8, 1) for key in keys]
-        for parts_of in self._cuts, *[self._halves] * _MAX_HALVINGS, lambda cell: self._cell(cell)[3]:
+        stages: list[Callable[[Square], int]] = [self._cuts, *[self._halves] * _MAX_HALVINGS]
+        for parts_of in *stages, lambda cell: self._cell(cell)[3]:
             cells, parts = squares, [parts_of(square) for square in squares]
             if max(parts) == 1:
                 continue

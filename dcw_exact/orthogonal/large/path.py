@@ -25,14 +25,15 @@ class Style(NamedTuple):
     """What a path will pay, in cancellation, for being easy.
 
     Keeping clear of the branch points loses a few bits and halves the nodes. Towards the imaginary axis all the table's
-    branch points interfere, and it takes far more patches and nodes.
+    branch points interfere, and it takes far more patches and nodes. A path is given up past `patches` new ones.
     """
 
     repulsion: float
     aversion: float
+    patches: int
 
 
-USUAL, SHY, CLOSE = Style(3.5, 1.5), Style(3.5, 9.0), Style(1.0, 1.5)
+USUAL, SHY, CLOSE = Style(3.5, 1.5, 1200), Style(3.5, 9.0, 3000), Style(1.0, 1.5, 1200)
 
 
 class Path(NamedTuple):

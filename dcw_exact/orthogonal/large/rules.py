@@ -7,7 +7,7 @@ import numpy as np
 
 from .abel import AbelRules
 from .mesh import Stuck
-from .panels import Panels, fitted, joined, ordering
+from .panels import SEEN_NATS, Panels, fitted, joined, ordering
 from .path import Path, Paths
 from .sizes import Wanted
 
@@ -15,6 +15,8 @@ from .sizes import Wanted
 _MARGIN_NATS = 8.0
 _MAX_HALVINGS = 20
 _MAX_NODES = 700
+# The log of the integrand is right to this, but for a factor of the rank.
+_ROUNDING_NATS = 34.0
 
 
 class Integrand:
@@ -64,8 +66,11 @@ class Integrand:
             raise Stuck("the integrand has not died out at an end of the path")
         return starts[matters], ends[matters]
 
-    def panels(self, nats: float) -> Panels:
-        return joined(fitted(*self._edges_that_matter(nats), self._log_size, nats), self._log_size, nats)
+    def panels(self, nats: float, thorough: bool) -> Panels:
+        """Beyond a spike's knee the bulk leaves a faint, fast wave in g. To see it takes all but the last digits."""
+        rank = max(self._psi.rank, self.patches.poles.rank)
+        depths = nats, max(_ROUNDING_NATS - math.log(rank), SEEN_NATS) if thorough else SEEN_NATS
+        return joined(fitted(*self._edges_that_matter(nats), self._log_size, *depths), self._log_size, *depths)
 
 
 def _shares(logs: np.ndarray) -> np.ndarray:

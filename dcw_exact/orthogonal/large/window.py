@@ -54,10 +54,10 @@ class Window:
         self, paths: Paths, sums: Sums, path: Path, logs: np.ndarray, slack: np.ndarray, wanted: Wanted, nats: float
     ) -> None:
         self._psi, self._sums, self._wanted = paths.psi, sums, wanted
-        paths.patches.start_window()
         integrand = Integrand(paths, path, logs, slack, wanted)
-        block = 4 if nats <= 33 else 1
-        coarse, fine = (integrand.panels(nats + more) for more in (0, _FINER_NATS))
+        thorough = nats > 33
+        block = 1 if thorough else 4
+        coarse, fine = (integrand.panels(nats + more, thorough) for more in (0, _FINER_NATS))
         finer = Rule(integrand, fine._replace(orders=fine.orders + 1), nats + _FINER_NATS, block)
         rules = [Rule(integrand, coarse, nats, block), finer]
         self._tables, right, self._loss = tabulated(paths.patches, rules)

@@ -209,6 +209,7 @@ def test_a_spiked_table_near_the_imaginary_axis(y):
 
 
 def test_a_path_that_needs_too_many_patches_is_given_up(monkeypatch):
-    monkeypatch.setattr(patches, "_MAX_PATCHES", 2)
+    allow = patches.Patches.allow
+    monkeypatch.setattr(patches.Patches, "allow", lambda self, _: allow(self, 2))
     with pytest.raises(AccuracyError, match="every path got stuck"):
         Wishart.white(30, 50, beta=1).pdf(80, method="saddle")
