@@ -13,6 +13,7 @@ from .sizes import Wanted
 
 # The envelope may be wrong by this much before an edge that it calls negligible is not.
 _MARGIN_NATS = 8.0
+_DEAD_NATS = 120.0
 _MAX_HALVINGS = 20
 _MAX_NODES = 700
 # The log of the integrand is right to this, but for a factor of the rank.
@@ -23,10 +24,19 @@ class Integrand:
     """ψ g at some samples of z, each with its sizes on the path and with the slack, in nats, of its accuracy."""
 
     def __init__(self, paths: Paths, path: Path, logs: np.ndarray, slack: np.ndarray, wanted: Wanted) -> None:
-        self._psi, self.patches, self._polygon = paths.psi, paths.patches, path.corners
+        self._psi, self.patches = paths.psi, paths.patches
         self._samples, self.slack, self.wanted = np.exp(logs), slack, wanted
         self.leak = wanted.leak(logs[0].imag)
         self._sizes = [paths.sizes(path, log, wanted) for log in logs]
+        self._polygon = self._until_dead(path)
+
+    def _until_dead(self, path: Path) -> np.ndarray:
+        """The corners, less the far end. There a chord can cross the imaginary axis, where the envelope fails."""
+        r = path.nodes[:, None]
+        log_psi = np.array([self._psi.rough_size(1 - r / z)[0] for z in self._samples])
+        heights = (log_psi + self._log_weight(r).real).max(0) + self.patches.envelope(r) + np.log(np.abs(r))
+        last = np.flatnonzero(heights > -_DEAD_NATS).max(initial=0)
+        return path.corners[: np.flatnonzero(np.isin(path.corners, r[: last + 1])).max() + 2]
 
     def level(self, r: np.ndarray) -> np.ndarray:
         log_psi = np.array([self._psi.rough_log_phi(1 - r / z) for z in self._samples])
