@@ -186,7 +186,7 @@ def report(outcomes: list[Outcome]) -> int:
 
 
 if __name__ == "__main__":
-    count, first = (*map(int, sys.argv[1:]), *(50, 300)[len(sys.argv) - 1 :])
+    count, first = (*map(int, sys.argv[1:]), *(50, 400)[len(sys.argv) - 1 :])
     with ProcessPoolExecutor() as pool:
         measured = sweep(measure, list(range(first, first + count)), pool)
     sys.exit(report([outcome for outcomes in measured for outcome in outcomes]))

@@ -73,7 +73,7 @@ def costs() -> None:
         sides = factor_model(p, n)
         values = rivals.gram_spectra(*sides, 1, 10, batch=1)
         middle, grid = np.median(values), np.geomspace(values.min(), values.max(), 200)
-        calls = ("pdf", middle), ("sf", 1.2 * grid[-1]), ("cdf", middle), ("pdf", grid)
+        calls = [("pdf", middle), ("sf", 1.2 * grid[-1]), ("cdf", middle)] + [("pdf", grid)] * (p < 500)
         print(f"| {p}×{n} |", *(f"{seconds(partial(cold, *sides, *call)):.1f} s |" for call in calls), flush=True)
 
 

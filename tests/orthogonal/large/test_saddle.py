@@ -213,3 +213,11 @@ def test_a_path_that_needs_too_many_patches_is_given_up(monkeypatch):
     monkeypatch.setattr(patches.Patches, "allow", lambda self, _: allow(self, 2))
     with pytest.raises(AccuracyError, match="every path got stuck"):
         Wishart.white(30, 50, beta=1).pdf(80, method="saddle")
+
+
+def test_the_dead_end_of_a_path_does_not_spoil_it():
+    law = Wishart(np.geomspace(1, 3.5, 414), series(774, 0.877), beta=1)._router.built("eigenvalue", "saddle")
+    axis, t = law.counts.line, law.sides.log_of(fmpq(33, 2))
+    readings = (axis.window(line.Attempt(axis.cell(float(t)), way, False, 33)).read(axis.z(t)) for way in (0, 1))
+    usual, other_side = (reading.value.imag * np.exp(reading.log_scale) for reading in readings)
+    assert usual == close(other_side, 1e-7)
