@@ -75,7 +75,7 @@ class SaddleLaw(RealLaw):
                 log_x > self.sides.typical[-1] if quantity == "sf" else counts.edge.end < log_x < self.sides.typical[0]
             )
         floor = -_FLOAT_FLOOR_NATS + (ln(x) if quantity == "pdf" else 0)
-        if may_underflow and may_vanish and counts.line.log_bound(float(log_x)) < floor:
+        if may_underflow and may_vanish and counts.line.is_under(float(log_x), floor):
             return arb(0, arb(2) ** -1101)
         found = counts.density(log_x, bits) if quantity == "pdf" else counts.beyond(log_x, quantity == "sf", bits)
         with working_precision(128):

@@ -26,6 +26,8 @@ _RETRY_LEVELS, _RETRY_NATS = 2, 3.5
 # to come as close as the second figure.
 _HOPELESS_NATS, _RIVAL_NATS = 7.0, 1.5
 _SAMPLES = 5
+# How far the bound may dip between the samples of a cell.
+_DIP_NATS = 400.0
 
 
 def depth_for(nats: float) -> float:
@@ -90,6 +92,13 @@ class Line:
     def _log_bound_at(self, t: float) -> float:
         """About the most that the log of the wanted part can be."""
         return self._ways(t)[0][1].sizes.pairs + self._sides.ways[0].sums.log_size(self.z(np.longdouble(t)))
+
+    def is_under(self, t: float, log_floor: float) -> bool:
+        """Whether the bound is seen to be under a very low floor. The cell's samples, which points share, go first."""
+        with suppress(Stuck):
+            if min(map(self.log_bound, Cell.at(self.level, t).samples(3))) > log_floor + _DIP_NATS:
+                return False
+        return self.log_bound(t) < log_floor
 
     def _plan_for(self, cell: Cell, way: int, flat: bool, style: Style) -> Plan | None:
         paths, places = self._sides.ways[way].paths, cell.samples(3)
