@@ -6,7 +6,7 @@ Methods of one shape share their overloads, through `overloaded`.
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Protocol, TypeAlias, TypeVar, cast, overload
+from typing import Any, Protocol, TypeAlias, TypeVar, Union, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,8 @@ Many: TypeAlias = Array | Sequence[object]
 Numbers: TypeAlias = Number | Many
 ComplexNumbers: TypeAlias = ComplexNumber | Many
 Method: TypeAlias = str | None
-Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
+# Quoted, since NumPy takes long to load its generators.
+Seed: TypeAlias = Union[int, "np.random.Generator", "np.random.RandomState", "np.random.SeedSequence", None]
 Floats: TypeAlias = NDArray[np.float64]
 Objects: TypeAlias = NDArray[np.object_]
 Reals: TypeAlias = list[Real] | Objects

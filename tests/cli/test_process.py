@@ -77,6 +77,15 @@ def test_nothing_slow_is_imported_before_signals_are_caught():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+def test_one_value_loads_no_part_of_numpy_that_it_does_not_use():
+    code = (
+        "import sys, numpy; before = set(sys.modules); import dcw_exact.cli.commands\n"
+        "dcw_exact.Wishart([1, 2], [1, 3, 4], beta=2).pdf(1)\n"
+        "print({'numpy.ma', 'numpy.random'} & set(sys.modules) - before)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
 def living(group):
     members = []
     for path in Path("/proc").glob("[0-9]*/stat"):
