@@ -16,6 +16,7 @@ from dcw_exact.unitary.printed import simon_factors
 BRUTE_FORCE_MODEL = Wishart(["0.6", "1", "1.7"], [Fraction(60 + 6 * j, 100) for j in range(16)], beta=1)
 
 
+@pytest.mark.slow
 def test_quadosc_on_the_papers_example():
     assert_close(paper(1).pdf(200, digits=6, method="quadosc"), "0.00035464309182061480", 6)
     for at in (3, 30, 1000):
