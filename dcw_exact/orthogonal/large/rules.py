@@ -30,11 +30,15 @@ class Integrand:
         self._sizes = [paths.sizes(path, log, wanted) for log in logs]
         self._polygon = self._until_dead(path)
 
+    def _rough_heights(self, r: np.ndarray, shift: np.ndarray) -> np.ndarray:
+        """log |ψ g| by the envelope, plus each sample's shift, at the sample where that is greatest."""
+        log_psi = np.array([self._psi.rough_size(1 - r / z)[0] for z in self._samples])
+        return np.asarray((log_psi + shift).max(0) + self.patches.envelope(r))
+
     def _until_dead(self, path: Path) -> np.ndarray:
         """The corners, less the far end. There a chord can cross the imaginary axis, where the envelope fails."""
         r = path.nodes[:, None]
-        log_psi = np.array([self._psi.rough_size(1 - r / z)[0] for z in self._samples])
-        heights = (log_psi + self._log_weight(r).real).max(0) + self.patches.envelope(r) + np.log(np.abs(r))
+        heights = self._rough_heights(r, self._log_weight(r).real) + np.log(np.abs(r))
         last = np.flatnonzero(heights > -_DEAD_NATS).max(initial=0)
         return path.corners[: np.flatnonzero(np.isin(path.corners, r[: last + 1])).max() + 2]
 
@@ -62,8 +66,7 @@ class Integrand:
             starts, ends = polygon[:-1], polygon[1:]
             along = starts[:, None] + (ends - starts)[:, None] * np.linspace(0, 1, 5)
             shift = np.log(np.abs(ends - starts))[:, None] + self._log_weight(along).real
-            log_psi = np.array([self._psi.rough_size(1 - along / z)[0] for z in self._samples])
-            heights = (log_psi + shift).max(0) + self.patches.envelope(along)
+            heights = self._rough_heights(along, shift)
             matters = heights.max(1) > floor
             # The envelope can jump, and then no halving helps.
             if halvings == _MAX_HALVINGS or not (long := matters & (heights.min(1) < 2 * floor)).any():
