@@ -52,6 +52,7 @@ class Router:
     def __init__(self, pair: SpectrumPair, beta: int) -> None:
         self.pair, self.beta = pair, beta
         self._built: dict[tuple[Any, ...], Any] = {}
+        self._transforms: dict[str, Choice[Transforms]] = {}
 
     def routes(self, subject: str, method: str | None = None, floats: bool = False) -> list[Route]:
         """Those that may answer. It refuses if there is none."""
@@ -88,7 +89,9 @@ class Router:
         return ChosenLaw(self._candidates(self.routes(subject, method, floats), parameters))
 
     def transforms(self, subject: str) -> Choice[Transforms]:
-        return Choice(self._candidates(self.routes(subject), ()))
+        if subject not in self._transforms:
+            self._transforms[subject] = Choice(self._candidates(self.routes(subject), ()))
+        return self._transforms[subject]
 
 
 def _residue(router: Router) -> Law:

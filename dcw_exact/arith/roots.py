@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from .exact import binary_exponent, dyadic
 from .precision import midpoint, working_precision
@@ -42,18 +42,16 @@ class Root:
         """Newton's method inside a bracket that only a certain sign may move."""
         low, high = self.bracket
         rising = self.polynomial(high) > 0
-        trial = _between(low, high)
-        while (high - low) * 2**bits > low:
+        trial, slope = _between(low, high), self.polynomial.derivative()
+        while (width := high - low) * 2**bits > low:
             with working_precision(bits + self._guard):
-                at, polynomial = arb(trial), arb_poly(self.polynomial)
-                here = polynomial(at)
+                here = self.polynomial(at := arb(trial))
                 if here.rel_accuracy_bits() < 8:
                     self._guard *= 2
                     continue
-                width = high - low
                 low, high = (low, trial) if (here > 0) == rising else (trial, high)
                 # Overshooting by a hair puts the next trial across the root, which closes the bracket.
-                step = here / polynomial.derivative()(at)
+                step = here / slope(at)
                 step += step.sgn() * at / 2 ** (bits + 2)
                 trial = midpoint(at - step) if step.is_finite() else low
                 slow = abs(step) * 4 * self.polynomial.degree() > arb(width) and 2 * (high - low) > width

@@ -45,7 +45,7 @@ class Pointwise(Broadcasting, ABC):
 
     def _law(self, method: Method = None, floats: bool = False) -> ChosenLaw:
         """The routes for this `method`. Some serve only `floats`."""
-        if not isinstance(method, str | None):
+        if method is not None and not isinstance(method, str):
             raise InputError(f"method = {shown(method)} must be the name of a route")
         if (method, floats) not in self._laws:
             self._laws.setdefault((method, floats), self._build_law(method, floats))

@@ -20,7 +20,7 @@ def enclose(value: Eigenvalue, bits: int) -> arb:
 
 
 def _compare(one: tuple[Eigenvalue, int], other: tuple[Eigenvalue, int]) -> int:
-    bits = 64
+    bits = 80  # as in `rough_balls`, which then need not narrow the roots again
     while (a := enclose(one[0], bits)).overlaps(b := enclose(other[0], bits)):
         bits *= 2
     return -1 if a < b else 1

@@ -1,6 +1,9 @@
 """The compact form in balls: one exponential for each pair of distinct eigenvalues, and one matrix product."""
 
+from collections import deque
 from functools import lru_cache
+from itertools import repeat
+from operator import setitem
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
@@ -11,14 +14,28 @@ from .exponentials import Exponentials
 from .kernel import Kernel, tier
 
 
+class _WeightedSums:
+    """A fixed matrix times one list after another. Call it under the precision lock."""
+
+    def __init__(self, columns: list[list[arb]]) -> None:
+        self._matrix = arb_mat(columns).transpose()
+        # Overwriting a matrix takes a third of the time of building one.
+        self._vector, self._places = arb_mat(len(columns), 1), [(row, 0) for row in range(len(columns))]
+
+    def __call__(self, values: list[arb]) -> list[arb]:
+        deque(map(setitem, repeat(self._vector), self._places, values), maxlen=0)
+        sums: list[arb] = (self._matrix * self._vector).entries()
+        return sums
+
+
 class CompactForm:
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
         self._coefficients = lru_cache(maxsize=4)(self._coefficients_at)
         self.fits_in_memory = is_compact(kernel.pair)
 
-    def _coefficients_at(self, density: bool, bits: int) -> tuple[Exponentials, arb_mat]:
-        """The exponentials, and a matrix with one polynomial in each column."""
+    def _coefficients_at(self, density: bool, bits: int) -> tuple[Exponentials, _WeightedSums]:
+        """The exponentials, and the polynomial that goes with each."""
         with working_precision(bits - 16):
             left, right = self._kernel.groups()
         with working_precision(bits):
@@ -29,11 +46,10 @@ class CompactForm:
                 ]
             length = max(len(polynomial) for _, polynomial in terms)
             columns = [polynomial + [0] * (length - len(polynomial)) for _, polynomial in terms]
-            return Exponentials([-rate for rate, _ in terms], bits), arb_mat(columns).transpose()
+            return Exponentials([-rate for rate, _ in terms], bits), _WeightedSums(columns)
 
     def __call__(self, x: fmpq, density: bool) -> arb:
         """-N'(x) if `density`, else N(x), the mean number of eigenvalues above x."""
-        exponentials, matrix = self._coefficients(density, tier(ctx.prec))
-        at, values = arb(x), exponentials(x)
-        polynomial = arb_poly((matrix * arb_mat(len(values), 1, values)).entries())
+        exponentials, weighted = self._coefficients(density, tier(ctx.prec))
+        at, polynomial = arb(x), arb_poly(weighted(exponentials(x)))
         return polynomial(at) / at ** (self._kernel.m - 1 + density)

@@ -43,7 +43,7 @@ def _log_weight(spectrum: Spectrum) -> float:
 class Cost:
     def __init__(self, pair: SpectrumPair) -> None:
         self._pair = pair
-        self._lost = lru_cache(maxsize=256)(self._lost_at)
+        self._seconds = lru_cache(maxsize=256)(self._seconds_at)
 
     @cached_property
     def _log_weights(self) -> float:
@@ -58,7 +58,7 @@ class Cost:
             steps += np.logaddexp.accumulate(side.logs)[::-1][: len(order)] - np.log(order)
         return np.cumsum([0, *steps])
 
-    def _lost_at(self, log_x: int) -> float:
+    def _lost(self, log_x: int) -> float:
         pair = self._pair
         # Towards 0 the value falls like a power, until the series at the edge takes over.
         log_x = max(log_x, round(pair.log_smallest) - 4)
@@ -67,10 +67,13 @@ class Cost:
 
     def seconds(self, log_x: float, bits: int, products: int = 0, transform: bool = False) -> float:
         """From cold. `products` counts those of m x m matrices; with any, or for a transform, F[f] is formed whole."""
+        return self._seconds(round(log_x), bits, products, transform)
+
+    def _seconds_at(self, log_x: int, bits: int, products: int, transform: bool) -> float:
         short, long = self._pair.by_rank
         m, n, distinct = short.rank, long.rank, (len(short.multiplicities), len(long.multiplicities))
         poles, repeats = math.prod(distinct), max(short.multiplicities) + max(long.multiplicities)
-        lost = self._lost(round(log_x)) + _LOST_PER_REPEAT * (repeats - 2) + _LOST_PER_TRANSFORM_ROW * m * transform
+        lost = self._lost(log_x) + _LOST_PER_REPEAT * (repeats - 2) + _LOST_PER_TRANSFORM_ROW * m * transform
         lost *= max(products / 4, 1)
         operations = _PER_WEIGHT * m * (m + n) + _PER_ENTRY * n
         multiplications = poles * (_PER_EXPONENTIAL_INTEGRAL if transform else _PER_EXPONENTIAL)

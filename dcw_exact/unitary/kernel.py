@@ -20,17 +20,21 @@ from .residues import Group
 MAX_RANK = 4000
 MAX_ENTRIES = 250_000
 _MEMORY_BITS = 2 * 10**9
+_SMALL_FOR_EI = arb(24)
 
 # jet(u, count) lists f_k = (-u)^k f^(k)(u) / k! for k < count.
 Jet = Callable[[Any, int], list[Any]]
 
 
 def exp_jet(u: Any, count: int) -> list[Any]:
-    return residues.exp_jet((-u).exp(), u, count)
+    value = (-u).exp()
+    return residues.exp_jet(value, u, count) if count > 1 else [value]
 
 
 def psi_jet(u: Any, count: int) -> list[Any]:
-    return residues.psi_jet(u.exp() * u.expint(1), u, count)
+    # E1(u) = -Ei(-u) for u > 0. Where u is small, Arb's Ei is the quicker and loses fewer bits.
+    value = u.exp() * (-(-u).ei() if isinstance(u, arb) and u < _SMALL_FOR_EI else u.expint(1))
+    return residues.psi_jet(value, u, count) if count > 1 else [value]
 
 
 def tier(bits: int) -> int:
@@ -53,6 +57,36 @@ def _cross_products(spectrum: Spectrum) -> list[fmpz]:
             level = [prod(level[i : i + 2]) for i in range(0, len(level), 2)]
         result.append(level[0])
     return result
+
+
+def _tables(left: list[Group], right: list[Group], jet: Jet, x: Any, order: int) -> list[list[list[Any]]]:
+    """The rows of E for f, θf, ..., θ^order f."""
+    tables: list[list[list[Any]]] = [[] for _ in range(order + 1)]
+    values_suffice = not order and all(len(b.weights) == 1 for b in right)
+    for a in left:
+        height, over_a = len(a.weights), x / a.value
+        if values_suffice and height == 1:
+            tables[0].append([jet(over_a / value, 1)[0] for value, _ in right])
+            continue
+        bands: list[list[list[Any]]] = [[[] for _ in range(height)] for _ in tables]
+        for b in right:
+            width = len(b.weights)
+            f = jet(over_a / b.value, height + width - 1 + order)
+            if height == width == 1 and not order:
+                bands[0][0].append(f[0])
+                continue
+            block = residues.table_block(f, height + order, width)
+            for band in bands:
+                for row, part in zip(band, block):
+                    row += part
+                # θ acts on the y-series as -(1-y) d/dy.
+                block = [
+                    [r * here - (r + 1) * after for here, after in zip(block[r], block[r + 1])]
+                    for r in range(len(block) - 1)
+                ]
+        for table, band in zip(tables, bands):
+            table += band
+    return tables
 
 
 class Kernel:
@@ -105,28 +139,7 @@ class Kernel:
 
     def matrices(self, jet: Jet, x: Any, order: int) -> list[Any]:
         """F[f], F[θf], ..., F[θ^order f] at x, with θ = u d/du."""
-        left, right = self.groups()
-        tables: list[list[list[Any]]] = [[] for _ in range(order + 1)]
-        for a in left:
-            height, over_a = len(a.weights), x / a.value
-            bands: list[list[list[Any]]] = [[[] for _ in range(height)] for _ in tables]
-            for b in right:
-                width = len(b.weights)
-                f = jet(over_a / b.value, height + width - 1 + order)
-                if height == width == 1 and not order:
-                    bands[0][0].append(f[0])
-                    continue
-                block = residues.table_block(f, height + order, width)
-                for band in bands:
-                    for row, part in zip(band, block):
-                        row += part
-                    # θ acts on the y-series as -(1-y) d/dy.
-                    block = [
-                        [r * here - (r + 1) * after for here, after in zip(block[r], block[r + 1])]
-                        for r in range(len(block) - 1)
-                    ]
-            for table, band in zip(tables, bands):
-                table += band
+        tables = _tables(*self.groups(), jet, x, order)
         u, v = self._weights(tier(ctx.prec))
         if isinstance(x, acb):
             return [times(acb_mat(u), times(acb_mat(table), acb_mat(v))) for table in tables]

@@ -24,8 +24,9 @@ class ComplexTransforms(Transforms):
 
     def capacity(self, snr: fmpq, goal: Goal) -> arb:
         def formula() -> arb:
-            (f,) = self._kernel.matrices(psi_jet, 1 / arb(snr), 0)
-            return sum(factorial(l) * arb(snr) ** l * f[l, l] for l in range(self._kernel.m))
+            gain = arb(snr)
+            (f,) = self._kernel.matrices(psi_jet, 1 / gain, 0)
+            return sum(factorial(l) * gain**l * f[l, l] for l in range(self._kernel.m))
 
         return self._kernel.loop(formula, goal, "capacity", snr)
 
