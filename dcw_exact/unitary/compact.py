@@ -13,6 +13,9 @@ from .cost import is_compact
 from .exponentials import Exponentials
 from .kernel import Kernel, tier
 
+# Where repeated poles meet, the coefficients lose about this many bits for each repeat.
+_LOST_PER_REPEAT = 3
+
 
 class _WeightedSums:
     """A fixed matrix times one list after another. Call it under the precision lock."""
@@ -33,6 +36,9 @@ class CompactForm:
         self._kernel = kernel
         self._coefficients = lru_cache(maxsize=4)(self._coefficients_at)
         self.fits_in_memory = is_compact(kernel.pair)
+        # Coarser coefficients would be built in vain, and building them is nearly all the work.
+        repeats = [max(side.multiplicities) for side in kernel.pair.by_rank]
+        self._least_bits = 64 + _LOST_PER_REPEAT * sum(repeats) if min(repeats) > 1 else 0
 
     def _coefficients_at(self, density: bool, bits: int) -> tuple[Exponentials, _WeightedSums]:
         """The exponentials, and the polynomial that goes with each."""
@@ -50,6 +56,6 @@ class CompactForm:
 
     def __call__(self, x: fmpq, density: bool) -> arb:
         """-N'(x) if `density`, else N(x), the mean number of eigenvalues above x."""
-        exponentials, weighted = self._coefficients(density, tier(ctx.prec))
+        exponentials, weighted = self._coefficients(density, tier(max(ctx.prec, self._least_bits)))
         at, polynomial = arb(x), arb_poly(weighted(exponentials(x)))
         return polynomial(at) / at ** (self._kernel.m - 1 + density)
