@@ -86,6 +86,15 @@ def test_one_value_loads_no_part_of_numpy_that_it_does_not_use():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+def test_the_command_still_collects_the_garbage_of_its_work():
+    code = (
+        "import atexit, gc, dcw_exact.cli\n"
+        "atexit.register(lambda: print(gc.isenabled(), gc.get_freeze_count() > 0))\n"
+        "dcw_exact.cli.main()"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code, *MEAN.split()], text=True) == f"{RESULT}True True\n"
+
+
 def living(group):
     members = []
     for path in Path("/proc").glob("[0-9]*/stat"):

@@ -31,6 +31,21 @@ def test_flat_spectra_give_the_laguerre_kernel(p, n, x):
         assert_close(Wishart([1] * p, [1] * n, beta=2).pdf(x, digits=60), laguerre_density(p, n, mpmath.mpf(x)), 60)
 
 
+@pytest.mark.parametrize("digits", [None, 50])
+def test_flat_spectra_build_their_coefficients_once(digits):
+    w = Wishart.white(40, 80, beta=2)
+    with mpmath.workdps(150):
+        for x in (5, 40, 150, 600):
+            assert_close(w.pdf(x, digits), laguerre_density(40, 80, mpmath.mpf(x)), digits or 15)
+    assert w._router.built("eigenvalue")._compact._coefficients.cache_info().misses == 1
+
+
+@pytest.mark.parametrize("u", ["1e-40", "0.3", "23.99", "24", "24.01", "700"])
+def test_one_entry_has_the_capacity_of_an_exponential(u):
+    with mpmath.workdps(60):
+        assert_close(Wishart([1], [1], beta=2).capacity(1 / Fraction(u), digits=50), mpmath.exp(u) * mpmath.e1(u), 50)
+
+
 def test_ten_thousand_digits():
     with mpmath.workdps(10_050):
         assert_close(Wishart([1, 1], [1, 1, 1], beta=2).pdf(3, digits=10_000), 9 * mpmath.exp(-3) / 4, 10_000)
