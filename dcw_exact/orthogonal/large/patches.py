@@ -4,6 +4,7 @@ The plane of log y is cut into blocks, a block into cells that have one contour 
 """
 
 import math
+import threading
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
@@ -109,10 +110,14 @@ def _occupied(keys: np.ndarray) -> tuple[list[int], np.ndarray]:
     return np.flatnonzero(seen).tolist(), (np.cumsum(seen) - 1)[keys]
 
 
+class _Allowance(threading.local):
+    left = math.inf
+
+
 class Patches:
     def __init__(self, poles: Poles) -> None:
         self.poles, self.envelope = poles, Envelope(poles)
-        self._contours, self._allowance = Contours(poles, self.envelope), math.inf
+        self._contours, self._allowance = Contours(poles, self.envelope), _Allowance()
         self._cuts = lru_cache(maxsize=4096)(self._cuts_of)
         self._cell = lru_cache(maxsize=4096)(self._cell_at)
         self._halves = lru_cache(maxsize=4096)(self._halves_of)
@@ -120,8 +125,8 @@ class Patches:
         self._patch = lru_cache(maxsize=int(_KEPT_BYTES / (16 * TERMS * (len(poles.places) + 20))))(self._patch_at)
 
     def allow(self, count: int) -> None:
-        """Only this many more are made, until the next call."""
-        self._allowance = count
+        """This thread makes only this many more, until its next call."""
+        self._allowance.left = count
 
     def _cuts_of(self, block: Square) -> int:
         y = np.array([block.part(3, index).centre for index in range(9)])
@@ -154,8 +159,8 @@ class Patches:
         raise Stuck("a table varies too fast")
 
     def _patch_at(self, cell: Square, square: Square) -> Patch:
-        self._allowance -= 1
-        if self._allowance < 0:
+        self._allowance.left -= 1
+        if self._allowance.left < 0:
             raise Stuck("the tables need too many patches")
         t, log_weights, totals, _ = self._cell(cell)
         centre, rates = square.centre, (t.astype(np.clongdouble) - 1) / 2

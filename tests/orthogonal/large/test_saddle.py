@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import mpmath as mp
@@ -213,6 +214,22 @@ def test_a_path_that_needs_too_many_patches_is_given_up(monkeypatch):
     monkeypatch.setattr(patches.Patches, "allow", lambda self, _: allow(self, 2))
     with pytest.raises(AccuracyError, match="every path got stuck"):
         Wishart.white(30, 50, beta=1).pdf(80, method="saddle")
+
+
+def test_a_thread_does_not_use_up_the_patches_of_another():
+    table = Wishart.white(2, 40, beta=1)._router.built("eigenvalue", "saddle").sides.ways[0].paths.patches
+    table.allow(0)
+    with ThreadPoolExecutor(1) as pool:
+        log_g = pool.submit(table.g, np.array([30 - 5j])).result()[0][0]
+    assert np.exp(log_g) == close(complex((15 - 2.5j) ** 19 * mp.exp(-15 + 2.5j) / mp.gamma(20) / 2), 1e-13)
+    with pytest.raises(mesh.Stuck, match="too many patches"):
+        table.g(np.array([300 - 5j]))
+
+
+def test_threads_on_one_model_give_the_closed_form():
+    w, points = Wishart.white(30, 50, beta=1), [1, 20, 80, 81, 160, 250]
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(lambda x: w.pdf(x, method="saddle"), points)) == close(list(w.pdf(points)))
 
 
 def test_the_dead_end_of_a_path_does_not_spoil_it():
