@@ -10,7 +10,6 @@ from support import ROOT
 
 import dcw_exact
 from dcw_exact import Wishart
-from dcw_exact.interpolant import Interpolant
 
 
 def members(instance):
@@ -23,12 +22,13 @@ def members(instance):
 
 
 W = Wishart([1, 3], [1, 2, 4], beta=2)
-INSTANCES = W, W.largest, W.largest.approximate(), W.limit(), W.limit("large-n"), W.capacity_law(1)
+LAWS = W, W.largest, W.largest.approximate(), W.limit(), W.limit("large-n"), W.capacity_law(1)
+RESULTS = dcw_exact.check(W.pdf, W, x=[1]), W.interpolant(1, 2), W.lambdify()
 PUBLIC = {
     **{name: getattr(dcw_exact, name) for name in dcw_exact.__all__ if name != "x"},
-    **dict(pair for instance in INSTANCES for pair in members(instance)),
+    **dict(pair for instance in LAWS + RESULTS for pair in members(instance)),
     "support": type(W.support),
-    "Interpolant": Interpolant,
+    **{type(result).__name__: type(result) for result in RESULTS},
 }
 
 

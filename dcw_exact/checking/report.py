@@ -53,17 +53,32 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """Whether every error is within `rtol`."""
+        """Whether every error is within `rtol`.
+
+        >>> from dcw_exact import Wishart, check
+        >>> [check(lambda x: 0.3679, Wishart([1], [1], beta=2), x=[1], rtol=rtol).ok for rtol in (1e-4, 1e-5)]
+        [True, False]
+        """
         return self.max_error <= self.rtol
 
     @property
     def max_error(self) -> float:
-        """The largest relative error; inf if there was a nan or an exception."""
+        """The largest relative error; inf if there was a nan or an exception.
+
+        >>> from dcw_exact import Wishart, check
+        >>> round(check(lambda x: 0.3679, Wishart([1], [1], beta=2), x=[1]).max_error, 9)
+        5.5885e-05
+        """
         return _worst(self.points).error
 
     @property
     def worst_x(self) -> Place:
-        """The argument with the largest error."""
+        """The argument with the largest error.
+
+        >>> from dcw_exact import Wishart, check
+        >>> check(lambda x: 1 - x, Wishart([1], [1], beta=2), x=[0.125, 0.5, 0.25]).worst_x
+        0.5
+        """
         return _worst(self.points).x
 
     def __bool__(self) -> bool:

@@ -112,7 +112,13 @@ def _numbered(symbol: Any) -> list[Any]:
 
 
 class LambdifiedFunction:
-    """f(x), or f(x, a=..., b=...) for a model in the symbols a and b. Values may also follow x, in order of name."""
+    """f(x), or f(x, a=..., b=...) for a model in the symbols a and b. Values may also follow x, in order of name.
+
+    >>> import sympy
+    >>> from dcw_exact import Wishart
+    >>> Wishart([sympy.Symbol("a")], [1], beta=2).lambdify(digits=20)(2, a=2)
+    mpf('0.18393972058572116080')
+    """
 
     def __init__(self, model: "Wishart", digits: int, quantity: str) -> None:
         require_quantity(quantity)
