@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import islice
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -186,8 +187,10 @@ class RationalSpectrum(Spectrum):
 
     def __init__(self, counts: Mapping[fmpq, int]) -> None:
         self.size = sum(counts.values())
-        self.rationals = tuple(sorted(value for value in counts if value))
-        self.multiplicities = tuple(counts[value] for value in self.rationals)
+        # Sorted together, since an fmpq is slow to hash.
+        ascending = sorted((item for item in counts.items() if item[0]), key=itemgetter(0))
+        self.rationals = tuple(value for value, _ in ascending)
+        self.multiplicities = tuple(count for _, count in ascending)
 
     def balls(self) -> list[arb]:
         return [arb(value) for value in self.rationals]
