@@ -30,6 +30,8 @@ _LN2 = math.log(2)
 _SHARE_NATS = 2.5
 # Integrating across this many cells costs as much as a circle.
 _CELLS_PER_CIRCLE = 4
+# A circle grows dearer with the rank. With this many eigenvalues more, a tail is the cheaper one cell further in.
+_RANK_PER_CELL = 64
 # Counts are added at this precision.
 _BITS = 128
 
@@ -68,7 +70,7 @@ class Counts:
             # Across a window a tail falls by a few nats.
             width = self.line.cell(float(log_x)).width
             log_guess = min(log2(self.density(log_x, bits)) * _LN2 + math.log(width / 3), 0)
-        by_tail = [True, False] if inside < 1 else [False, True]
+        by_tail = [True, False] if inside < min(max(m / _RANK_PER_CELL, 1), _CELLS_PER_CIRCLE) else [False, True]
         for thorough, tail in (False, by_tail[0]), (True, by_tail[0]), (True, by_tail[1]):
             if tail != by_tail[0] and not -1 < inside < _CELLS_PER_CIRCLE:
                 break

@@ -37,7 +37,7 @@ class SaddleLaw(RealLaw):
         return Counts(self.sides)
 
     def seconds(self, quantity: Quantity, x: fmpq, goal: Goal) -> float:
-        return cost.seconds(self.pair, quantity, goal)
+        return cost.seconds(self.pair, quantity, goal, ln(x))
 
     def _log_tail_bound(self, x: fmpq) -> float:
         """By Chernoff's bound on the trace: log P(tr X > x) ≤ E tr X / 2 - x / 4, in units of the greatest variance."""

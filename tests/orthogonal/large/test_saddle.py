@@ -226,6 +226,13 @@ def test_a_thread_does_not_use_up_the_patches_of_another():
         table.g(np.array([300 - 5j]))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("quantity", "x"), [("sf", 1500), ("cdf", 135)])
+def test_a_large_count_just_inside_the_spectrum(quantity, x):
+    function = getattr(Wishart.white(260, 700, beta=1), quantity)
+    assert function(x, method="saddle") == close(function(x))
+
+
 def test_threads_on_one_model_give_the_closed_form():
     w, points = Wishart.white(30, 50, beta=1), [1, 20, 80, 81, 160, 250]
     with ThreadPoolExecutor(6) as pool:
