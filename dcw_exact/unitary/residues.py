@@ -95,7 +95,8 @@ def _repeated_pole(left: list[list[Any]], right: list[list[Any]], rate: Any) -> 
     for k in range(1, length):
         powers.append(powers[-1] * rate)
         reciprocals.append(reciprocals[-1] / k)
-    factorials = [1 / reciprocal for reciprocal in reciprocals]
+    falling = [-c if k % 2 else c for k, c in enumerate(reciprocals)]
+    signed_factorials = [1 / c for c in falling]
     total = [one * 0] * (m - 1 + length)
     for l in range(m):
         # Each side applies a polynomial in θ = u d/du to exp(-u). On the Taylor series of exp(-u) these act as
@@ -104,10 +105,8 @@ def _repeated_pole(left: list[list[Any]], right: list[list[Any]], rate: Any) -> 
         if len(first) == 1 or len(second) == 1:
             in_u = product(first, second, length)
         else:
-            falling = [-c if k % 2 else c for k, c in enumerate(reciprocals)]
-            eigenvalues = zip(product(first, falling, length), product(second, falling, length), factorials)
-            both = [(-a if k % 2 else a) * b * c for k, (a, b, c) in enumerate(eigenvalues)]
-            in_u = product(both, reciprocals, length)
+            eigenvalues = zip(product(first, falling, length), product(second, falling, length), signed_factorials)
+            in_u = product([a * b * c for a, b, c in eigenvalues], reciprocals, length)
         for k, coefficient in enumerate(in_u):
             total[m - 1 - l + k] += coefficient * powers[k]
     return total
