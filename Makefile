@@ -1,9 +1,10 @@
 PYTHON ?= python3
+COMMIT ?= HEAD
 BIN := .venv/bin
 # Workers and timings assume that BLAS does not start threads of its own.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test test-slow bench bench-real accuracy refit notebooks
+.PHONY: demo test test-slow bench bench-real bench-against accuracy refit notebooks
 
 demo: .venv/.core
 	$(BIN)/dcw-exact pdf --lam 5.9,1.1,4.2,2,50 --gamma 0.3,2.7,2.5,2.8,5.6,1 --beta 2 --x 270:280:11 --digits 50
@@ -30,6 +31,9 @@ bench-real: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_large.py range
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_extremes.py range
 	$(ONE_THREAD) $(BIN)/python benchmarks/outage.py range
+
+bench-against: .venv/.core
+	$(ONE_THREAD) $(BIN)/python benchmarks/against.py $(COMMIT)
 
 accuracy: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/real_accuracy.py
