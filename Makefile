@@ -17,7 +17,7 @@ test: .venv/.extra-dev
 	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist worksteal
 
 test-slow: .venv/.extra-dev
-	$(ONE_THREAD) $(BIN)/pytest -q -n 2 -m slow
+	$(ONE_THREAD) $(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 bench: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/speed.py

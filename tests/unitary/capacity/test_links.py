@@ -12,26 +12,41 @@ from scipy import optimize, stats
 from support import assert_close
 
 from dcw_exact import InputError, Wishart, exponential_correlation, jakes_correlation
-from dcw_exact.arith.precision import working_precision
+from dcw_exact.arith.precision import widened, working_precision
 from dcw_exact.unitary.capacity.trimming import ranks_that_matter
 
 SLOW = pytest.mark.slow
 
 
+def plain_entry(a, u, bits):
+    """∫ (1 + t/u)^a exp(-t) dt. Where |a| is large Arb may find no digit, and Legendre's fraction converges fast."""
+    if abs(a) < 1000 or 2 * a.real > u.real:
+        return u.exp() * u**-a * u.gamma_upper(a + 1)
+
+    def fraction(depth):
+        rest = 0
+        for k in range(depth, 0, -1):
+            rest = k * (k - 1 - a) / (u + 2 * k - a - rest)
+        return u / (u - a - rest)
+
+    return widened(fine := fraction(bits // 4), fine - fraction(bits // 6))
+
+
 def plain_transform(lam, gamma, snr, z):
-    """The n x n determinant of Arb's incomplete gamma functions, for distinct eigenvalues."""
-    (p, n), bits = (len(lam), len(gamma)), 256
-    while True:
-        with working_precision(bits := 2 * bits):
+    """The n x n determinant of incomplete gamma functions, for distinct eigenvalues."""
+    p, n = len(lam), len(gamma)
+    for bits in (2**k for k in range(9, 16)):
+        with working_precision(bits):
             a, gains, gammas = acb(z) + n - 1, [arb(snr * v) for v in lam], list(map(arb, gamma))
             us = [[acb(1 / (v * g)) for g in gammas] for v in gains]
             rows = [[g**k for g in gammas] for k in range(n - p)]
-            rows += [[u.exp() * u**-a * u.gamma_upper(a + 1) for u in row] for row in us]
+            rows += [[plain_entry(a, u, bits) for u in row] for row in us]
             gaps = math.prod(high - low for side in (gains, gammas) for low, high in combinations(side, 2))
             falling = math.prod(a - i for k in range(n - p, n) for i in range(k))
             value = acb_mat(rows).det() / (gaps * math.prod(gains) ** (n - p) * falling)
             if value.rel_accuracy_bits() > 70:
                 return value
+    raise ArithmeticError(f"the plain formula gives no value at z = {z}")
 
 
 def plain_tail(lam, gamma, snr, c, sign, reach):
