@@ -51,7 +51,7 @@ def warm(work: Work) -> float:
 
 def one_point(p: int, n: int, draw: Callable[..., list[str]]) -> float:
     model, points = Wishart(*spectra(p, n), beta=2), draw(*spectra(p, n), 20)
-    return warm(lambda: [model.pdf(x, digits=50) for x in points]) / 20
+    return warm(lambda: [model.pdf(x, digits=50) for x in points])
 
 
 def many_points(p: int, n: int, draw: Callable[..., list[str]]) -> float:
@@ -68,7 +68,7 @@ def first_points(lam: list[str], gamma: list[str], largest: bool = False) -> flo
 def largest_point() -> float:
     law = Wishart(*spectra(8, 16), beta=2).largest
     points = [f"{x:.3f}" for x in law.ppf(np.linspace(0.01, 0.99, 20))]
-    return warm(lambda: [law.cdf(x, digits=30) for x in points]) / 20
+    return warm(lambda: [law.cdf(x, digits=30) for x in points])
 
 
 def capacity() -> float:

@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq, fmpq_poly
 from ..arith.exact import to_fraction, to_text
 from ..arith.precision import working_precision
 from ..arith.roots import Root, positive_roots
-from .spectrum import RationalSpectrum, Spectrum
+from .spectrum import ROUGH_BITS, RationalSpectrum, Spectrum
 
 Eigenvalue: TypeAlias = fmpq | Root
 
@@ -20,7 +20,7 @@ def enclose(value: Eigenvalue, bits: int) -> arb:
 
 
 def _compare(one: tuple[Eigenvalue, int], other: tuple[Eigenvalue, int]) -> int:
-    bits = 80  # as in `rough_balls`, which then need not narrow the roots again
+    bits = ROUGH_BITS  # so that `rough_balls` need not narrow the roots again
     while (a := enclose(one[0], bits)).overlaps(b := enclose(other[0], bits)):
         bits *= 2
     return -1 if a < b else 1

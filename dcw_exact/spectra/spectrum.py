@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .algebraic import AlgebraicSpectrum
 
 MAX_SIZE = 100_000
+ROUGH_BITS = 80
 # Of the eigenvalues in a formula, where they have no closed form.
 _FORMULA_DIGITS = 75
 
@@ -75,7 +76,7 @@ class Spectrum(ABC):
 
     def rough_balls(self) -> list[arb]:
         """The distinct positive values to 70 bits or more, at no great cost."""
-        with working_precision(80):
+        with working_precision(ROUGH_BITS):
             return self.balls()
 
     def nearby(self) -> "Spectrum":
@@ -154,7 +155,7 @@ class Spectrum(ABC):
 
     def relative(self) -> np.ndarray:
         """The distinct positive values over the largest, as floats."""
-        with working_precision(80):
+        with working_precision(ROUGH_BITS):
             balls = self.rough_balls()
             return np.array([float(ball / balls[-1]) for ball in balls])
 

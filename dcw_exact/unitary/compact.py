@@ -14,7 +14,7 @@ from .exponentials import Exponentials
 from .kernel import Kernel, tier
 
 # Where repeated poles meet, the coefficients lose about this many bits for each repeat.
-_LOST_PER_REPEAT = 3
+_COEFFICIENT_BITS_PER_REPEAT = 3
 
 
 class _WeightedSums:
@@ -38,7 +38,7 @@ class CompactForm:
         self.fits_in_memory = is_compact(kernel.pair)
         # Coarser coefficients would be built in vain, and building them is nearly all the work.
         repeats = [max(side.multiplicities) for side in kernel.pair.by_rank]
-        self._least_bits = 64 + _LOST_PER_REPEAT * sum(repeats) if min(repeats) > 1 else 0
+        self._least_bits = 64 + _COEFFICIENT_BITS_PER_REPEAT * sum(repeats) if min(repeats) > 1 else 0
 
     def _coefficients_at(self, density: bool, bits: int) -> tuple[Exponentials, _WeightedSums]:
         """The exponentials, and the polynomial that goes with each."""

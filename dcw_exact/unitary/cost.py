@@ -34,6 +34,7 @@ def _log_weight(spectrum: Spectrum) -> float:
     """ln of the largest Π (v / (v - other))^multiplicity, among a few of the poles v."""
     counts = np.array(spectrum.multiplicities)
     logs = spectrum.logs[np.cumsum(counts) - 1]
+    # Not np.unique, which loads numpy.ma.
     poles = np.array(sorted(set(np.linspace(0, len(logs) - 1, _SAMPLED_POLES).astype(int).tolist())))
     gaps = np.abs(np.expm1(np.minimum(logs - logs[poles, None], 700))).clip(1e-18)
     gaps[np.arange(len(poles)), poles] = 1

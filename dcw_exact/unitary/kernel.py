@@ -62,12 +62,8 @@ def _cross_products(spectrum: Spectrum) -> list[fmpz]:
 def _tables(left: list[Group], right: list[Group], jet: Jet, x: Any, order: int) -> list[list[list[Any]]]:
     """The rows of E for f, θf, ..., θ^order f."""
     tables: list[list[list[Any]]] = [[] for _ in range(order + 1)]
-    values_suffice = not order and all(len(b.weights) == 1 for b in right)
     for a in left:
         height, over_a = len(a.weights), x / a.value
-        if values_suffice and height == 1:
-            tables[0].append([jet(over_a / value, 1)[0] for value, _ in right])
-            continue
         bands: list[list[list[Any]]] = [[[] for _ in range(height)] for _ in tables]
         for b in right:
             width = len(b.weights)
