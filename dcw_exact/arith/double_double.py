@@ -120,8 +120,8 @@ class DoubleDouble:
         whole = np.rint(self.hi.real)
         return whole, np.exp(self.hi - whole) * np.exp(self.lo)
 
-    def log(self, exponents: Any = 0) -> "DoubleDouble":
-        """The principal logarithm of self 2^exponents. A phase near 0 keeps the relative accuracy of a float.
+    def log(self) -> "DoubleDouble":
+        """The principal logarithm. A phase near 0 keeps the relative accuracy of a float.
 
         With L the nearest point of a grid to the logarithm, it is L + log(1 + δ), where δ = self exp(-L) - 1 is so
         small that floats suffice for its series.
@@ -133,7 +133,7 @@ class DoubleDouble:
         inverse = moduli[down.clip(0, _GRID).astype(int)] * phases[round_.astype(int)]
         delta = (self.map(lambda part: part * np.ldexp(1.0, -shifts)) * inverse - 1.0).hi
         series = np.where(abs(delta) < 0.5, delta * np.polyval(1 / np.arange(7, 0, -1), -delta), np.nan)
-        return log_2 * (shifts + exponents + 0.0) + _normalized((1j * round_ - down) / _GRID, series)
+        return log_2 * (shifts + 0.0) + _normalized((1j * round_ - down) / _GRID, series)
 
 
 def _promoted(value: Any) -> DoubleDouble:

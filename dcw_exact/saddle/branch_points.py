@@ -15,15 +15,35 @@ import math
 import numpy as np
 from flint import arb
 
-from ..arith.double_double import DoubleDouble, column_stack
+from ..arith.double_double import DoubleDouble
 from ..arith.precision import working_precision
 from ..spectra.spectrum import Spectrum
 from .tuning import FINEST_MESH_DEGREES
 
-# So many factors cannot overflow: as they come, and then as mantissas.
-_FACTORS_PER_PRODUCT = 6, 500
 # Floats in a block of work that stays in the processor's cache.
 _BLOCK = 15_000
+
+
+def _product(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Of the rows, which lie in the upper half-plane: w, e and h, with the product w 2^e and the phase arg w + π h.
+
+    They are multiplied in pairs. A product that has passed into the lower half-plane is turned back, and counted.
+    """
+    exponents, half_turns = np.zeros((2, factors.shape[1]), int)
+    factors = factors if len(factors) else np.ones((1, factors.shape[1]), complex)
+    while True:
+        # Four factors cannot overflow.
+        for _ in range(2):
+            half = len(factors) // 2
+            factors[-half or 1 :] *= factors[:half]
+            passed = np.signbit((factors := factors[half:]).imag)
+            half_turns += passed.sum(0)
+            np.negative(factors, out=factors, where=passed)
+        shifts = np.frexp(np.abs(factors))[1]
+        factors.real, factors.imag = np.ldexp(factors.real, -shifts), np.ldexp(factors.imag, -shifts)
+        exponents += shifts.sum(0)
+        if len(factors) == 1:
+            return factors[0], exponents, half_turns
 
 
 class BranchPoints:
@@ -37,11 +57,13 @@ class BranchPoints:
             self._places = DoubleDouble.of_balls([1 - balls[-1] / ball for ball in balls[:-1]] + [arb(0)])
             logs = ((ball / balls[-1]).log() * k for ball, k in zip(balls, spectrum.multiplicities))
             self._log_determinant = DoubleDouble.of_balls([beta * sum(logs)])[0]
+            self._log_2 = DoubleDouble.of_balls([arb.const_log2()])[0]
         self.places = self._places.hi
         # The relative width of a saddle, as far as a mesh needs to know.
         self.width = 1 / math.sqrt(min(self.degrees, FINEST_MESH_DEGREES))
         self._repeated = np.flatnonzero(times > 2)
         self._simple = np.repeat(np.arange(len(balls)), np.where(times > 2, 0, spectrum.multiplicities))
+        self._first_order = np.where(times > 2, 0, self.counts) * np.array([np.ones(len(times)), self._places.lo])
         self.trace = float(self.counts @ (1 / (1 - self.places)))
         # The rough functions merge close neighbours into their mean. That changes log φ by about 0.1, which is enough
         # for choosing paths, and leaves some √degrees points.
@@ -52,36 +74,36 @@ class BranchPoints:
 
     def fractions(self, t: np.ndarray) -> np.ndarray:
         """B_j = 1 / (t - t_j), along a new last axis."""
-        return 1 / (t.astype(complex)[..., None] - self.places)
+        return np.reciprocal(t.astype(complex)[..., None] - self.places)
 
-    def phi(self, t: DoubleDouble) -> tuple[np.ndarray, np.ndarray]:
-        """Whole numbers k and values v with φ = v exp(k), to the last bits of a float.
+    def phi(self, t: DoubleDouble) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Whole numbers k and values v with φ = v exp(k), to the last bits of a float; and the B_j, as [node, j].
 
         log φ runs into the thousands, so in floats it would lose three digits. It is summed in pairs of floats.
         Each factor has its principal value, and that from above on the negative axis.
         """
-        differences = t.hi[:, None] - self.places
-        across, up = differences.real, t.hi.imag[:, None] + 0.0
-        # 1. Turn each factor into the right half-plane. Near the real axis its small phase then keeps its digits.
-        signs = np.where(across < 0, -1.0, 1.0)
-        # 2. Multiply the simple factors in floats, whose roundings are independent and add up slowly.
-        products, exponents = (differences * signs)[:, self._simple], np.zeros((len(across), len(self._simple)), int)
-        for group in _FACTORS_PER_PRODUCT:
-            starts = np.arange(0, products.shape[1], group)
-            products = np.multiply.reduceat(products, starts, axis=1)
-            shifts = np.frexp(np.abs(products))[1]
-            products, exponents = products * np.ldexp(1.0, -shifts), np.add.reduceat(exponents, starts, 1) + shifts
+        # Nodes below the axis are mirrored. Adding 0 turns -0 into +0.
+        below = t.hi.imag < 0
+        t = t.map(lambda part: np.where(below, part.conj(), part) + 0j)
+        differences = t.hi - self.places[:, None]
+        # 1. Multiply the simple factors in floats, whose roundings are independent and add up slowly.
+        product, exponents, half_turns = _product(differences[self._simple])
+        # 2. Turn it into the right half-plane. Near the real axis its small phase then keeps its digits.
+        left = product.real < 0
+        total = (self._log_2 * exponents + np.log(np.where(left, -product, product))).map(lambda part: part * self.beta)
+        half_turns = self.beta * (half_turns + left)
         # 3. A power would multiply one rounding by the multiplicity, so repeated factors are pairs from the start.
-        repeated = (t[:, None] - self._places[self._repeated]).map(lambda part: part * signs[:, self._repeated])
-        logs = column_stack([products, repeated]).log(np.pad(exponents, ((0, 0), (0, len(self._repeated)))))
-        total = logs @ np.append(np.full(products.shape[1], 1.0 * self.beta), self.counts[self._repeated])
+        if len(self._repeated):
+            repeated, counts = t[:, None] - self._places[self._repeated], self.counts[self._repeated]
+            left = repeated.hi.real < 0
+            total += repeated.map(lambda part: np.where(left, -part, part)).log() @ counts
+            half_turns += (left @ counts).astype(int)
         # 4. Add what the low parts of t and t_j give in the simple factors, to first order.
-        fractions = self.beta / differences[:, self._simple]
-        total = total + self._log_determinant + (t.lo * fractions.sum(1) - fractions @ self._places.lo[self._simple])
-        # 5. The turns and the products have lost whole multiples of π, which a rough sum of the phases restores.
-        half_turns = np.rint((np.arctan2(up, across + 0.0) @ self.counts - total.hi.imag) / np.pi)
-        whole, values = total.map(lambda part: part * -0.5).exp()
-        return whole, values * np.array([1, -1j, -1, 1j])[np.nan_to_num(half_turns).astype(int) % 4]
+        fractions = np.reciprocal(differences)
+        sums, moved = (self._first_order @ fractions.view(float)).view(complex)
+        whole, values = (total + self._log_determinant + (t.lo * sums - moved)).map(lambda part: part * -0.5).exp()
+        values *= np.array([1, -1j, -1, 1j])[half_turns % 4]
+        return whole, np.where(below, values.conj(), values), np.conjugate(fractions, out=fractions, where=below).T
 
     def rough_log_phi(self, t: np.ndarray) -> np.ndarray:
         """Real logarithms and angles are many times faster than complex logarithms."""

@@ -24,8 +24,10 @@ CELL_TOLERANCE_NATS = 2.5
 BOUND_MARGIN_NATS = 6.0
 # A cell over which the bound changes by this much gets no relative window, and by twice as much no polynomial.
 STEEP_NATS = 40.0
-# After so many single values for each bit, the rest in that window come from a fit, which costs about as many again.
-VALUES_PER_BIT = 0.7
+# A cell over which it changes by less than this shares the wider window of a curve. With more, fits miss their digits.
+FLAT_NATS = 2.0
+# The values that a fit takes for each bit, until one has been made. A cell gets a fit once as many are asked of it.
+VALUES_PER_BIT = 0.45
 # The sizes at which a fit is tested. At these the nested nodes interpolate almost as stably as Chebyshev's.
 FIT_SIZES = 5, 9, 13, 17, 21, 25, 33, 41, 49, 65, 81, 97, 129, 161, 193, 257
 # Integrating the density across this many cells costs as much as a circle.
@@ -42,7 +44,7 @@ EDGE_FIT, STEEP_EDGE_FIT, STEEP_EXCESS = (0.03, 13), (1e-4, 6), 16
 # ---- Windows (windows/)
 
 # The depths at which windows are built. With few of them calls share their windows; with more, rules fit the digits.
-DEPTHS = 9.0, 14.5, 20.5, 26.5, 33.0
+DEPTHS = 14.5, 20.5, 26.5, 33.0
 FULL_NATS = DEPTHS[-1]
 # TRUSTED. The finer resolution goes this much deeper. With less, the two could share an error; more costs nodes.
 FINER_NATS = 2.5
@@ -67,6 +69,11 @@ SWAP_NATS = 0.3
 # Beyond this ratio of the ranks it was seen to gain that much only where the longer one's tables are hard. So the
 # search for it, which is the dearer one, is otherwise left to a retry.
 LOPSIDED = 6
+# It is also left out beside a cell where it lost, unless the penalties of the first have grown to this.
+MILD_NATS = 2.0
+# After so many windows of the widest cells the work is taken for a curve, and cells so many levels wider are tried.
+# For a single value their search and their longer rules would be wasted.
+CURVE_WINDOWS, CURVE_LEVELS = 2, 2
 # A retry goes this much deeper, and then takes a cell this many levels finer. Smaller steps take more retries.
 RETRY_NATS, RETRY_LEVELS = 3.5, 2
 # The other orientation is tried only if its path cancels by less than this much more. More spends seconds on attempts
@@ -155,9 +162,9 @@ CONTOUR_STEP, MAX_CONTOUR_STEP = 2.0, 0.25
 LEG_FAN, LEG_LIMITS = (-60, -45, -25, 0, 25, 45, 60), (-160, -20)
 # Terms in a patch. More give wider patches, and make each value dearer.
 TAYLOR_TERMS = 24
-# The side of a block in log y; and of a tile, in relative widths of g. At a tile's corner its contour cancels by one
-# nat. Wider tiles need fewer contours, and lose digits.
-BLOCK_SIDE, TILE_WIDTHS = 0.4, 3.0
+# The side of a block in log y; and of a tile, in relative widths of g. At the corner of the second kind its contour
+# cancels by one nat. The first kind needs a quarter of the contours, and loses digits that only a float wants.
+BLOCK_SIDE, TILE_WIDTHS = 0.4, (6.0, 3.0)
 # A tile is cut into the first of these numbers of patches a side whose series cancel by less than this factor.
 PATCH_CUTS, MAX_PATCH_GROWTH = (1, 2, 3, 4, 6, 8, 12), 12.0
 # A tile that no one contour serves is halved up to this many times. Each halving quadruples the contours.
@@ -183,5 +190,5 @@ GUARD_BITS = 100
 HEADROOM_BITS, WRAPPED = 88, 2.0**-12
 # The centre c of (14) is a multiple of 1 / this, and at most the second. The hard edge needs it this fine.
 CENTRE_GRID, MAX_CENTRE = 2**28, 2**16
-# The π of a spectrum are kept, at each precision, if they take no more memory than this. Else each window makes them.
-GRADIENT_BYTES = 50e6
+# The π of a spectrum are kept if they take no more memory than this. Else each window makes them.
+GRADIENT_BYTES = 250e6

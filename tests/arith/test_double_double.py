@@ -52,9 +52,9 @@ def test_products_of_matrices():
 
 def test_the_logarithm_and_back():
     values = drawn(4, (2000,), decades=100)
-    logs = values.log(1000)
-    assert errors(logs, [(value * 2**1000).log() for value in exact(values)]).max() < LOG_EPSILON
-    found = [acb(value) * arb(whole).exp() / 2**1000 for whole, value in zip(*logs.exp())]
+    logs = values.log()
+    assert errors(logs, [value.log() for value in exact(values)]).max() < LOG_EPSILON
+    found = [acb(value) * arb(whole).exp() for whole, value in zip(*logs.exp())]
     assert (errors(values, found) < 5e-16 * abs(values.hi)).all()
 
 

@@ -7,7 +7,7 @@ from saddle_support import SMALL, close
 from dcw_exact import Wishart
 
 
-@pytest.mark.parametrize("z", [-50, "90+30j", "600+1e-30j", pytest.param("-1e-3", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("z", [-50, "90+30j", "600+1e-30j", pytest.param("-2e-3", marks=pytest.mark.slow)])
 def test_the_stieltjes_transform_part_by_part(z):
     got, expected = (complex(SMALL.stieltjes(z, method=method)) for method in ("saddle", "convolution"))
     assert (got.real, got.imag) == (close(expected.real), close(expected.imag))

@@ -7,6 +7,7 @@ circle (18) gives it. That point is then an *anchor*, from which the density giv
 import math
 from itertools import count
 
+import numpy as np
 from flint import acb, arb
 
 from ...arith.precision import log2, working_precision
@@ -57,11 +58,15 @@ class Counts:
 
         def compute(log_tolerance: float, strict: bool) -> arb:
             log_tolerance -= tuning.CELL_TOLERANCE_NATS
-            if by_tail:
-                found = self._tail(log_x, near_top, max(bits, strict * tuning.FLOAT_BITS), log_tolerance, strict)
-            else:
-                found = self._from_anchor(log_x, log_tolerance, strict)
-            return found if (near_top or not by_tail) == upward else m - found
+            if not by_tail:
+                # A cell's error follows its own count, so that many can be passed and its fit serves the density too.
+                log_share = min(math.log(m / (1 + np.ptp(typical) / self._width)) - log_guess, 0)
+                above = self._from_anchor(log_x, log_tolerance, log_tolerance + log_share, strict)
+                return above if upward else m - above
+            found = self._tail(log_x, near_top, max(bits, strict * tuning.FLOAT_BITS), log_tolerance, strict)
+            if cells_inside > 0:
+                self._anchors[log_x] = found if near_top else m - found
+            return found if near_top == upward else m - found
 
         return retries.integral(compute, log_guess, bits)
 
@@ -80,7 +85,7 @@ class Counts:
                 break
         return rest + self._density.integral(min(log_x, end), max(log_x, end), log_tolerance, strict)
 
-    def _from_anchor(self, log_x: Place, log_tolerance: float, strict: bool) -> arb:
+    def _from_anchor(self, log_x: Place, log_tolerance: float, log_each: float, strict: bool) -> arb:
         """The count above x, from the nearest anchor that is accurate enough. Each end of a cell passed becomes one."""
         anchors, tolerance = self._anchors, arb(log_tolerance + tuning.CELL_TOLERANCE_NATS - 1).exp()
         reach = 0 if strict else tuning.CELLS_PER_CIRCLE * self._width
@@ -91,7 +96,7 @@ class Counts:
         above, step, (low, high) = anchors[start], 1 if log_x > start else -1, sorted([start, log_x])
         ends = [k * self._width for k in range(math.floor(low / self._width) + 1, math.ceil(high / self._width))]
         for end in *ends[::step], log_x:
-            above -= step * self._density.integral(min(start, end), max(start, end), log_tolerance, strict)
+            above -= step * self._density.integral(min(start, end), max(start, end), log_each, strict)
             if (start := end) != log_x:
                 anchors[end] = min(anchors.get(end, above), above, key=arb.rad)
         return above

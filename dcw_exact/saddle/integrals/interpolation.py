@@ -7,6 +7,7 @@ are under the tolerance, or under the noise of the values.
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
@@ -55,52 +56,86 @@ def _analysis(size: int) -> np.ndarray:
     return np.linalg.inv(chebyshev.chebvander(_nodes()[:size], size - 1))
 
 
-class ChebyshevFit:
-    """It aims at an error of exp(log_tolerance). If `tilted`, it first divides by the exponential through its ends."""
+class _Series(NamedTuple):
+    """A Chebyshev series, the errors of the values that it goes through, and the size of its last coefficients."""
 
-    def __init__(self, function: Callable[[Place], Estimate], cell: Cell, log_tolerance: float, tilted: bool) -> None:
+    coefficients: np.ndarray
+    errors: np.ndarray
+    rest: float
+    is_noisy: bool
+    is_log: bool
+
+    @classmethod
+    def through(cls, values: np.ndarray, errors: np.ndarray, is_log: bool) -> "_Series":
+        # The value in the middle is taken out, since the matrix itself is rounded.
+        coefficients = (analysis := _analysis(len(values))) @ (values - values[2])
+        coefficients[0] += values[2]
+        last = slice(-min(len(values) // 4 + 1, 4), None)
+        rest, noise = np.abs(coefficients[last]).max(), np.sqrt((analysis[last] ** 2 @ errors**2).max())
+        return cls(coefficients, errors, float(rest), bool(rest <= noise), is_log)
+
+
+class ChebyshevFit:
+    """It aims at an error of exp(log_tolerance).
+
+    If `relative`, the function is positive and its values have relative accuracy. It is then divided by the exponential
+    through its ends, and the polynomial is that of the rest or of its logarithm, whichever converges faster: a tail or
+    a valley is nearly a parabola in the logarithm, but ripples have more harmonics there.
+    """
+
+    def __init__(
+        self, function: Callable[[Place], Estimate], cell: Cell, log_tolerance: float, relative: bool, bits: float = inf
+    ) -> None:
         self._middle, self._half = Fraction(cell.samples(3)[1]), Fraction(cell.width / 2)
         known: list[Estimate] = []
-        for size in FIT_SIZES:
-            fresh = _nodes()[len(known) : size]
+        for self.size in FIT_SIZES:
+            fresh = _nodes()[len(known) : self.size]
             known += [function(self._middle + self._half * Fraction(u)) for u in tracked(fresh, len(fresh), "fit")]
-            if self._settles(known, log_tolerance, tilted):
+            log_rest = self._through(known, relative)
+            if self.is_noisy or log_rest < max(log_tolerance - self._log_top, -bits * log(2)):
                 return
         raise Breakdown("the values in a window are not smooth")
 
-    def _settles(self, known: list[Estimate], log_tolerance: float, tilted: bool) -> bool:
+    def _through(self, known: list[Estimate], relative: bool) -> float:
+        """Take these values, and give the log of the last coefficients over the bound of the fit."""
         log_scales, values, errors = map(np.array, zip(*known))
         logs = log_scales + np.log(np.abs(values) + errors + 1e-300)
         # A short tilt times a short node is exact, so the exponential costs no digits.
-        self._tilt, nodes = tilted * round(8 * (logs[0] - logs[1])) / 16, _nodes()[: len(known)]
+        self._tilt, nodes = relative * round(8 * (logs[0] - logs[1])) / 16, _nodes()[: len(known)]
         self._log_scale = float(np.rint((logs - self._tilt * nodes).max()))
         factors = np.exp(log_scales - self._log_scale - self._tilt * nodes)
-        self._values, self._errors = values * factors, (errors + _ROUNDING * np.abs(values)) * factors
-        last = _analysis(len(known))[-2 if len(known) < 10 else -4 :]
-        # The value in the middle is taken out, since the matrix itself is rounded.
-        self._rest = float(np.abs(last @ (self._values - self._values[2])).max())
-        self.is_noisy = bool(self._rest <= np.sqrt((last**2 @ self._errors**2).max()))
-        return bool(self.is_noisy or np.log(self._rest) + self._log_scale + abs(self._tilt) < log_tolerance)
+        values, errors = values * factors, (errors + _ROUNDING * np.abs(values)) * factors
+        self._series, size = _Series.through(values, errors, False), 1.0
+        if relative and (values > 100 * errors).all():
+            series = _Series.through(np.log(values), errors / values + _ROUNDING * np.abs(np.log(values)), True)
+            if series.rest * values.max() < self._series.rest:
+                self._series, size = series, values.max()
+        self.is_noisy, self._log_top = self._series.is_noisy, self._log_scale + abs(self._tilt)
+        self.log_error = self._log_top + float(np.log(max(self._series.rest, self._series.errors.max()) * size))
+        return float(np.log(self._series.rest * size))
 
-    def _functional(self, series: np.ndarray, log_factor: float) -> Estimate:
-        """A positive linear functional of the fit, from its values for the Chebyshev polynomials."""
-        weights = series @ _analysis(len(series))
-        value = weights @ (self._values - self._values[2]) + series[0] * self._values[2]
+    def _sum(self, nodes: np.ndarray, weights: np.ndarray, log_factor: float) -> Estimate:
+        """Of the fit without its exponential, with positive weights."""
+        coefficients, errors, rest, _, is_log = self._series
+        values = (powers := chebyshev.chebvander(nodes, len(errors) - 1)) @ coefficients
+        value = (weights := weights * np.exp(values)).sum() if is_log else weights @ values
         # The errors of the values, the terms beyond the last, and the rounding of the exponent.
-        error = np.abs(weights) @ self._errors + 2 * self._rest * np.abs(series[len(series) // 2 :]).max()
+        series = weights @ powers
+        error = np.abs(series @ _analysis(len(errors))) @ errors + 2 * rest * np.abs(series[len(errors) // 2 :]).max()
         error += _ROUNDING * abs(self._tilt * value)
         factor = np.exp(log_factor - (whole := round(log_factor)))
         return Estimate(self._log_scale + whole, float(value * factor), float(error * factor))
 
     def at(self, t: Place) -> Estimate:
         u = float((Fraction(t) - self._middle) / self._half)
-        return self._functional(chebyshev.chebvander(u, len(self._values) - 1)[0], self._tilt * u)
+        return self._sum(np.array([u]), np.ones(1), self._tilt * u)
 
     def integral(self, start: Place, end: Place) -> Estimate:
         """By a Gauss rule that resolves the polynomial and the exponential together."""
-        nodes, weights = gauss(16 * (2 + int(len(self._values) / 2 + abs(self._tilt)) // 16))
+        sizes = np.abs(self._series.coefficients)
+        order = len(sizes) + sizes @ np.arange(len(sizes)) if self._series.is_log else len(sizes) / 2
+        nodes, weights = gauss(16 * (2 + int(order + abs(self._tilt)) // 16))
         low, high = ((Fraction(t) - self._middle) / self._half for t in (start, end))
         middle, half = float((low + high) / 2), float((high - low) / 2)
-        powers = chebyshev.chebvander(middle + half * nodes, len(self._values) - 1)
-        series = weights * np.exp(self._tilt * half * nodes) @ powers
-        return self._functional(series * (half * float(self._half)), self._tilt * middle)
+        weights = weights * np.exp(self._tilt * half * nodes) * (half * float(self._half))
+        return self._sum(middle + half * nodes, weights, self._tilt * middle)

@@ -12,6 +12,7 @@ from .. import tuning
 from ..accuracy import Breakdown
 from ..quadrature.panels import Panels, bisected, ordering
 from ..tables.abel import Abel, Direct
+from ..tables.patches import Patches
 from ..tables.skeleton import skeleton
 from .norms import Wanted
 from .search import Path, PathSearch
@@ -20,8 +21,10 @@ from .search import Path, PathSearch
 class Integrand:
     """h = ψ g on a path, at some samples of z. The error at each may be `slack` nats greater than the depth asks."""
 
-    def __init__(self, search: PathSearch, path: Path, logs: np.ndarray, slack: np.ndarray, wanted: Wanted) -> None:
-        self.psi, self.patches = search.psi, search.patches
+    def __init__(
+        self, search: PathSearch, patches: Patches, path: Path, logs: np.ndarray, slack: np.ndarray, wanted: Wanted
+    ) -> None:
+        self.psi, self.patches = search.psi, patches
         self.samples, self.slack, self.wanted = np.exp(logs), slack, wanted
         self._norms = [search.norms(path, log, wanted) for log in logs]
         # The far end of the polygon is cut off. There a chord can cross the imaginary axis, where the envelope fails.
@@ -35,8 +38,10 @@ class Integrand:
 
     def _rough_heights(self, r: np.ndarray, shift: np.ndarray) -> np.ndarray:
         """log |h| by the envelope, plus each sample's shift, at the sample where that is greatest."""
-        log_psi = np.array([self.psi.rough_size(1 - r / z)[0] for z in self.samples])
-        return np.asarray((log_psi + shift).max(0) + self.patches.envelope(r))
+        return np.asarray((self._rough_log_psi(r) + shift).max(0) + self.patches.envelope(r))
+
+    def _rough_log_psi(self, r: np.ndarray) -> np.ndarray:
+        return self.psi.rough_size(1 - np.multiply.outer(1 / self.samples, r))[0]
 
     def log_h(self, r: np.ndarray) -> np.ndarray:
         """At each sample, with the true g."""
@@ -76,16 +81,17 @@ class Integrand:
             raise Breakdown("the integrand has not died out at an end of its path")
         return starts[matters], ends[matters]
 
-    def panels(self, nats: float) -> Panels:
-        return bisected(*self._edges_that_matter(nats), self._log_integrand, nats)
+    def panels(self, *nats: float) -> list[Panels]:
+        return bisected(*self._edges_that_matter(nats[-1]), self._log_integrand, *nats)
 
-    def depths(self, r: np.ndarray, dr: np.ndarray) -> np.ndarray:
+    def depths(self, r: np.ndarray, log_g_dr: np.ndarray) -> np.ndarray:
         """[sample, node], less the slack."""
-        return np.asarray((self.log_h(r) + self._log_weight(r[:, None])[..., 0]).real + np.log(np.abs(dr)))
+        return np.asarray(self._rough_log_psi(r) + self._log_weight(r[:, None])[..., 0].real + log_g_dr)
 
 
 class Rule:
     """One resolution. The tables are divided by exp(`log_g`) at each node, a whole number, so that they stay in range.
+    `g` is so divided too, and `rate` is g'/g.
 
     `parts` has its terms with real nodes apart from the others, since they may be far larger than the wanted part.
     """
@@ -94,7 +100,8 @@ class Rule:
         self.integrand, self.nats, self.strict, (self.r, self.dr) = integrand, nats, strict, panels.rule()
         if (count := len(self.r)) > tuning.MAX_NODES:
             raise Breakdown("the path needs too many nodes")
-        self.depths, self.log_g = integrand.depths(self.r, self.dr), integrand.patches.scaled_g(self.r)[0]
+        self.log_g, self.g, self.rate = integrand.patches.scaled_g(self.r)
+        self.depths = integrand.depths(self.r, self.log_g + np.log(np.abs(self.g * self.dr)))
         # What stands for the sign of i - j, in a sum over all the pairs of nodes.
         self.signs = np.sign(np.subtract.outer(range(count), range(count))).astype(float)
         for end, order in zip(np.cumsum(panels.orders), panels.orders.tolist()):
@@ -122,9 +129,10 @@ class Terms:
             return
         # A pair's share is about the product of its nodes', with the slack taken off once.
         depths = depths + rule.integrand.slack[:, None] / 2
-        self.skeleton = skeleton(patches, r, depths.max(0), rule.nats, tuning.STRICT_GROWTH if rule.strict else 1)
+        g, rate, growth = rule.g[chosen], rule.rate[chosen], tuning.STRICT_GROWTH if rule.strict else 1
+        self.skeleton = skeleton(patches.table, r, g, rate, depths, rule.nats, growth)
         picked, pairs = self.skeleton.picked, np.array(np.tril_indices(len(self.skeleton.picked)))
-        depth = (depths[:, picked] + self.skeleton.log_loads)[:, pairs].sum(1).max(0)
+        depth = self.skeleton.depths[:, pairs].sum(1).max(0)
         kept = depth > -rule.nats - tuning.DROPPED_NATS
         self.pairs, self.depth, self.sampled = pairs[:, kept], depth[kept], self.nodes[picked[pairs[:, kept]]]
         self.transform = Abel(patches, r[picked], self.pairs, np.maximum(self.depth + rule.nats + tuning.ABEL_NATS, 2))

@@ -14,19 +14,21 @@ import numpy as np
 from .. import tuning
 from ..branch_points import BranchPoints
 from ..quadrature.mesh import Mesh, corners
-from ..tables.patches import Patches
+from ..tables.envelope import Envelope
 from .norms import Norms, Wanted
 
 
 class Path(NamedTuple):
-    """A polygon in r, and the nodes of the mesh that it follows."""
+    """A polygon in r; the nodes of the mesh that it follows; and at those, the envelope and the tables' difficulty."""
 
     corners: np.ndarray
     nodes: np.ndarray
+    log_g: np.ndarray
+    difficulty: np.ndarray
 
 
 class Field(NamedTuple):
-    """At the nodes of a mesh: the log of the cost, and the length that an edge of the polygon should have.
+    """At the nodes of a mesh: the log of the cost, the length that an edge should have, and what a `Path` keeps.
 
     `gaps` has for each column the number of branch points that it has passed, or -1 if the samples differ on that.
     """
@@ -35,13 +37,15 @@ class Field(NamedTuple):
     level: np.ndarray
     edge_length: np.ndarray
     gaps: np.ndarray
+    log_g: np.ndarray
+    difficulty: np.ndarray
 
 
 class PathSearch:
     """The samples of z are given by their logs, whose phases are from 0 to π."""
 
-    def __init__(self, psi: BranchPoints, patches: Patches) -> None:
-        self.psi, self.patches, self._table, self._envelope = psi, patches, patches.table, patches.envelope
+    def __init__(self, psi: BranchPoints, table: BranchPoints, envelope: Envelope) -> None:
+        self.psi, self._table, self._envelope = psi, table, envelope
         self._degrees = max(psi.degrees, self._table.degrees)
         # For β = 2 a rough path loses at one variable and not at two, so the same mesh serves its narrower saddle.
         width = min(psi.width, self._table.width) * math.sqrt(psi.beta)
@@ -93,12 +97,13 @@ class PathSearch:
             gaps = np.where(passed == ahead, passed, -1)[:, 0]
             clearance = np.where(passed == ahead, clearance, np.minimum(clearance, -r.imag))
         clearance = np.maximum(clearance, 1e-50 * radii)
-        level += self._envelope(r) + tuning.AVERSION * self._difficulty(r)
+        level += (log_g := self._envelope(r)) + tuning.AVERSION * (difficulty := self._difficulty(r))
         # Near a branch point the integrand has a pole, and more nodes are needed.
         length, sweep = 1 / (math.sqrt(self._degrees) / radii + self._envelope.rate(r)), np.abs(logs - logs[0]).max()
         level += tuning.REPULSION * np.log1p((tuning.CLEARANCE * length + sweep / 2 * radii) / clearance)
         widths = tuning.EDGE_WIDTHS / np.sqrt(curvature + self._table.degrees / radii**2)
-        return Field(mesh, level, np.minimum(widths, tuning.EDGE_CLEARANCES * clearance).ravel(), gaps)
+        edge_length = np.minimum(widths, tuning.EDGE_CLEARANCES * clearance)
+        return Field(mesh, level, edge_length.ravel(), gaps, log_g.ravel(), difficulty.ravel())
 
     def _real_saddles(self, field: Field) -> list[tuple[np.ndarray, float]]:
         """Step 2. The columns of each gap that has a maximum, and the level of the higher minimum beside it."""
@@ -140,18 +145,19 @@ class PathSearch:
         if phase > math.pi - tuning.SMALL_PHASE and logs[-1].imag == phase:
             candidates.insert(0, [field.mesh.index[:, 0]])
         for legs in candidates:
-            both = [corners(points[leg], field.edge_length[leg]) for leg in legs], [points[leg] for leg in legs]
-            paths.append(Path(*(np.concatenate([head, *(leg[1:] for leg in rest)]) for head, *rest in both)))
+            both = [corners(points[leg], field.edge_length[leg]) for leg in legs], legs
+            polygon, nodes = (np.concatenate([head, *(leg[1:] for leg in rest)]) for head, *rest in both)
+            paths.append(Path(polygon, points[nodes], field.log_g[nodes], field.difficulty[nodes]))
+        if len(paths) == 1:
+            return paths[0]
         return min(paths, key=lambda path: self.norms(path, logs[len(logs) // 2], wanted, penalised=True).total)
 
-    def _log_h(self, r: np.ndarray, log_z: complex) -> np.ndarray:
-        return np.asarray(self.psi.rough_size(1 - r * np.exp(-log_z))[0] + self._envelope(r))
+    def _log_h(self, path: Path, log_z: complex) -> np.ndarray:
+        return np.asarray(self.psi.rough_size(1 - path.nodes * np.exp(-log_z))[0] + path.log_g)
 
     def norms(self, path: Path, log_z: complex, wanted: Wanted, penalised: bool = False) -> Norms:
         """If `penalised`, the difficulty of the tables counts as cancellation too."""
-        level = self._log_h(path.nodes, log_z) + (
-            tuning.AVERSION * self._difficulty(path.nodes) / 2 if penalised else 0
-        )
+        level = self._log_h(path, log_z) + penalised * tuning.AVERSION * path.difficulty / 2
         return Norms.along(path.nodes, level, wanted.log_real_share(log_z.imag), self.psi.beta)
 
     def knee_penalty(self, path: Path, log_z: complex) -> float:
@@ -159,7 +165,7 @@ class PathSearch:
 
         It is the drop in the log of the effective rank: its mean along the path, and half its worst value.
         """
-        r = path.nodes[path.nodes.imag < 0] if (path.nodes.imag < 0).any() else path.nodes
-        level = self._log_h(r, log_z) + np.log(np.abs(r))
+        off = (path.nodes.imag < 0) | (path.nodes.imag == 0).all()
+        level = self._log_h(path, log_z)[off] + np.log(np.abs(r := path.nodes[off]))
         dropped, level = np.log(self._table.degrees / self._envelope.effective_rank(r)), level - level.max()
         return float(np.average(dropped, weights=np.exp(level / 6)) + dropped[level > -30].max() / 2) * tuning.KNEE_NATS

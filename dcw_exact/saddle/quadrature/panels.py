@@ -58,8 +58,8 @@ class Panels(NamedTuple):
         return np.repeat(self.starts, self.orders) + half * (1 + nodes), half * weights
 
 
-def _probed(starts: np.ndarray, ends: np.ndarray, log_integrand: LogIntegrand, nats: float) -> np.ndarray:
-    """For each panel: the nodes that leave an error of exp(-nats), which may be 0 or inf.
+def _probed(starts: np.ndarray, ends: np.ndarray, log_integrand: LogIntegrand, *nats: float) -> np.ndarray:
+    """[depth, panel]: the nodes that leave an error of exp(-nats), which may be 0 or inf.
 
     The coefficients are followed down to near rounding. Below that they are taken to go on falling geometrically.
     """
@@ -68,27 +68,29 @@ def _probed(starts: np.ndarray, ends: np.ndarray, log_integrand: LogIntegrand, n
     if np.isnan(logs).any() or len(starts) > tuning.MAX_PANELS:
         raise Breakdown("the integrand is not resolved on its path")
     top = logs.real.max(2)
-    wanted = top + np.log(np.abs(half.T)) + nats
+    wanted = top + np.log(np.abs(half.T)) + np.array(nats)[:, None, None]
     coefficients = np.abs(np.exp(logs - top[..., None]) @ _analysis(tuning.PROBES).T)
     followed = np.clip(wanted, 1, tuning.SEEN_NATS)
-    degree = (np.maximum.accumulate(coefficients[..., ::-1], axis=2) > np.exp(-followed)[..., None]).sum(2)
+    degree = (np.maximum.accumulate(coefficients[..., ::-1], axis=2) > np.exp(-followed)[..., None]).sum(3)
     orders = np.where(degree > tuning.PROBES - 3, np.inf, np.ceil(degree * np.maximum(wanted / followed, 1) / 2))
-    return np.asarray(np.where(wanted > 0, np.maximum(orders, 2), 0).max(0))
+    return np.asarray(np.where(wanted > 0, np.maximum(orders, 2), 0).max(1))
 
 
-def bisected(starts: np.ndarray, ends: np.ndarray, log_integrand: LogIntegrand, nats: float) -> Panels:
-    """Halve the edges until a rule resolves each, and drop what is negligible. `place` keeps their order."""
+def bisected(starts: np.ndarray, ends: np.ndarray, log_integrand: LogIntegrand, *nats: float) -> list[Panels]:
+    """For each of some ascending depths: halve the edges until a rule resolves each, and drop the negligible."""
+    # `place` keeps their order.
     place, kept = np.arange(len(starts), dtype=float), []
     for halvings in range(1, tuning.MAX_HALVINGS + 1):
-        orders = _probed(starts, ends, log_integrand, nats)
-        done, split = (orders > 0) & (orders <= tuning.MAX_ORDER), orders > tuning.MAX_ORDER
-        kept.append((place[done], starts[done], ends[done], orders[done].astype(int)))
+        orders = _probed(starts, ends, log_integrand, *nats)
+        split = orders.max(0) > tuning.MAX_ORDER
+        kept.append((place[~split], starts[~split], ends[~split], orders.T[~split].astype(int)))
         if not split.any():
             break
         middles = (starts[split] + ends[split]) / 2
         starts, ends = np.concatenate([starts[split], middles]), np.concatenate([middles, ends[split]])
         place = np.concatenate([place[split], place[split] + 2.0**-halvings])
     place, *parts = map(np.concatenate, zip(*kept))
-    if split.any() or not len(place):
+    starts, ends, orders = (part[np.argsort(place)] for part in parts)
+    if split.any() or not orders[:, 0].any():
         raise Breakdown("the integrand is not resolved on its path")
-    return Panels(*(part[np.argsort(place)] for part in parts))
+    return [Panels(starts[each > 0], ends[each > 0], each[each > 0]) for each in orders.T]

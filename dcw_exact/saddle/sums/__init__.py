@@ -9,7 +9,7 @@ which are then rounded to floats. The matrices are formed only in the short base
 
     symbol                                   variable                                  file
     e_k; π_(k,j) = ∂ log e_k / ∂ log v_j     `e`; `SymmetricFunctions.gradients`       symmetric
-    ρ_k; 2^E_k                               `log_ratios`; `units`                     symmetric
+    ρ_k; E_k                                 `log_ratios`; `exponents`                 symmetric
     u; σ; the centre c of (14)               `variable`; `shift`; `centre`             kernels
     P, K                                     `Kernels.plain`, `Kernels.matrices`       kernels
     the primes q and their product Q (15)    `Moduli`                                  modular

@@ -23,7 +23,7 @@ from ..accuracy import Breakdown
 
 _BASE = 2**16
 # Floats in a block of work that stays in the processor's cache.
-_BLOCK = 50_000
+BLOCK = 50_000
 
 
 def fixed(ball: arb, bits: int) -> int:
@@ -34,11 +34,16 @@ def fixed(ball: arb, bits: int) -> int:
 
 
 def digits(integers: Iterable[Any], bits: int) -> np.ndarray:
-    """[integer, digit] in base 2^16, for moduli under 2^bits. The lowest digit is first, and the last has the sign."""
+    """[integer, digit] in base 2^16 and two's complement, for moduli under 2^bits. The lowest digit is first."""
     count = bits // 16 + 1
     packed = b"".join([integer.to_bytes(2 * count, "little", signed=True) for integer in integers])
-    found = np.frombuffer(packed, "<u2").reshape(-1, count).astype(float)
-    found[:, -1] -= _BASE * (found[:, -1] >= _BASE / 2)
+    return np.frombuffer(packed, "<u2").reshape(-1, count)
+
+
+def _signed(packed: np.ndarray) -> np.ndarray:
+    """`digits` as floats, of which the last has the sign."""
+    found = packed.astype(float)
+    found[..., -1] = packed[..., -1].astype(np.int16)
     return found
 
 
@@ -56,10 +61,10 @@ def limbs(floats: np.ndarray) -> tuple[np.ndarray, int]:
 
 
 class Block(NamedTuple):
-    """The entries [j, k] of a matrix of long integers, as digits[j, k, digit]."""
+    """The entries [k, j] of a matrix of long integers, as digits[k, j, digit]."""
 
-    j: slice
     k: slice
+    j: slice
     digits: np.ndarray
 
 
@@ -80,7 +85,8 @@ class Moduli:
             raise Breakdown("too many digits cancel in the sums over k")
         self._primes, self.ratio = np.array(primes, float), modulus / 2**bits
         count = fraction_bits // 16 + 3
-        self._inverses = digits(((pow(modulus // q, -1, q) << 16 * count) // q for q in primes), 16 * count).T[:-1]
+        inverses = ((pow(modulus // q, -1, q) << 16 * count) // q for q in primes)
+        self._inverses = _signed(digits(inverses, 16 * count)).T[:-1]
         self._powers = cache(self._powers_of_base)
 
     def reduced(self, values: np.ndarray) -> np.ndarray:
@@ -96,24 +102,24 @@ class Moduli:
 
     def residues(self, integers: Iterable[Any], bits: int) -> np.ndarray:
         """[prime, integer], for integers of modulus under 2^bits."""
-        return self.reduced(self._powers(bits // 16 + 1) @ digits(integers, bits).T)
+        return self.reduced(self._powers(bits // 16 + 1) @ _signed(digits(integers, bits)).T)
 
     def combinations(self, weights: np.ndarray, blocks: Iterable[Block], length: int, bits: int) -> np.ndarray:
-        """[prime, b, k] of Σ_j w[b, j] N[j, k], to within a unit. w comes as `limbs`, and |N| < 2^bits.
+        """[prime, b, k] of Σ_j w[b, j] N[k, j], to within a unit. w comes as `limbs`, and |N| < 2^bits.
 
         This is long multiplication with the carries put off. Floats hold its sums exactly for 2^17 values of j.
         """
         count, (places, height, _) = bits // 16 + 1, weights.shape
-        sums, flat = np.zeros((height, length, places + count + 3)), weights.reshape(places * height, -1)
-        for j, k, found in blocks:
-            products = np.tensordot(flat[:, j], found, 1).reshape(places, height, -1, count)
-            for place, part in enumerate(products):
-                sums[:, k, place : place + count] += part
+        sums, flat = np.zeros((length, height, places + count + 3)), weights.reshape(places * height, -1)
+        for k, j, found in blocks:
+            products = (flat[:, j] @ _signed(found)).reshape(-1, places, height, count)
+            for place in range(places):
+                sums[k, :, place : place + count] += products[:, place]
         for _ in range(3):
             carry = np.rint(sums[..., :-1] / _BASE)
             sums[..., :-1] -= carry * _BASE
             sums[..., 1:] += carry
-        return self.reduced(np.tensordot(self._powers(count + 3), sums[..., places:], (1, 2)))
+        return self.reduced(np.tensordot(self._powers(count + 3), sums[..., places:].T, 1)).astype(np.int16)
 
     def fraction(self, terms: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """[series, row, column]: N / Q between -1/2 and 1/2.
@@ -122,10 +128,10 @@ class Moduli:
         """
         count, series, length = terms.shape
         sums = np.empty((count, series * left.shape[1], right.shape[1]))
-        step = -(-_BLOCK // (series * left[0].size))
+        step = -(-BLOCK // (series * left[0].size))
         for some in (slice(first, first + step) for first in range(0, count, step)):
             scaled = terms[some, :, None] * left[some, None]
-            np.matmul(scaled.reshape(len(scaled), -1, length), right[some].swapaxes(1, 2), out=sums[some])
+            np.matmul(scaled.reshape(len(scaled), -1, length), right[some].astype(float).swapaxes(1, 2), out=sums[some])
         # From the lowest digit up. Each is brought near 0, so that a small negative sum does not end as 1 - ε.
         total = carry = 0.0
         for digit in self._inverses @ self.reduced(sums.reshape(count, -1)):

@@ -47,15 +47,15 @@ class Abel:
     """A path and a midpoint rule for each pair of nodes (r[i], r[j]), resolved to `nats` below |g(r₁) g(r₂)|."""
 
     def __init__(self, patches: Patches, r: np.ndarray, pairs: np.ndarray, nats: np.ndarray) -> None:
-        (i, j), root, every, (log_g, rate) = pairs, np.sqrt(r), np.arange(len(nats)), patches.g(r)
+        # The second node is moved a little for the curvature, since it may be the first.
+        (i, j), root, every, moved = pairs, np.sqrt(r), np.arange(len(nats)), r * 0.9999
+        (log_g, _), (rate, moved_rate) = patches.g(np.array([r, moved]))
         self._patches, self._nats, self._log_pair = patches, nats, np.rint(log_g.real)[pairs].sum(0)
         self._half, self._mean, self._root = (r[i] - r[j]) / 2, (r[i] + r[j]) / 2, root[i] * root[j]
         self._r, self._noise = r[pairs], 1e-15 * (4 + np.abs(r * rate)[pairs].sum(0))
         self._start = patches.envelope(r)[pairs].sum(0)
         # 1. g(y₁) g(y₂) starts like exp(-curvature τ² (1 + i slant)). The slant makes that exponent real.
-        # The second node is moved a little, since it may be the first.
-        moved = r * 0.9999
-        curvature = self._root**2 * (patches.g(moved)[1][j] - rate[i]) / (r[i] - moved[j])
+        curvature = self._root**2 * (moved_rate[j] - rate[i]) / (r[i] - moved[j])
         angle, most = np.angle(curvature + tuning.GENTLE_CURVATURE), tuning.MAX_ABEL_ANGLE
         self._slant = -np.tan(np.where(np.abs(angle) < 2, angle, 0).clip(-most, most))
         self._twist = np.full(len(nats), tuning.MAX_ABEL_TWIST)

@@ -22,14 +22,14 @@ _LEG_CORNERS = np.concatenate([[0], 1.5 ** np.arange(28)])
 
 
 class Contours:
-    def __init__(self, table: BranchPoints, envelope: Envelope) -> None:
-        self._table, self._envelope = table, envelope
+    def __init__(self, table: BranchPoints) -> None:
+        self.table, self.envelope = table, Envelope(table)
         self._step = min(tuning.MAX_CONTOUR_STEP, tuning.CONTOUR_STEP * table.width)
         self._mesh = lru_cache(maxsize=6)(self._mesh_for)
 
     def _mesh_for(self, log_y: int) -> tuple[Mesh, np.ndarray, np.ndarray]:
         """The upper half-plane, with log |φ B| and the length of a panel at each node."""
-        table = self._table
+        table = self.table
         # The saddle lies between 1 / |y| and degrees / |y|, and the arch has to clear the first branch point.
         outer = max(math.log(3 * table.degrees + 300) - log_y, math.log(1e-300 - 2 * table.places[0]))
         log_radii = np.arange(math.floor((-1.5 - log_y) / self._step), outer / self._step + 2) * self._step
@@ -44,20 +44,20 @@ class Contours:
 
     def _leg(self, start: complex, y: complex) -> np.ndarray:
         """Corners from a point of the real axis down to where nothing is left: the lowest of a fan of rays."""
-        curvature = self._table.rough_size(np.array([start]))[1][0]
-        slope = abs(y - self._table.fractions(np.array([start]))[0] @ self._table.counts)
+        curvature = self.table.rough_size(np.array([start]))[1][0]
+        slope = abs(y - self.table.fractions(np.array([start]))[0] @ self.table.counts)
         angles = np.clip(np.radians(tuning.LEG_FAN) - np.pi - np.angle(y), *np.radians(tuning.LEG_LIMITS))
         first_edge = min(3 / math.sqrt(curvature), 16 / (slope + 1e-300))
         rays = start + np.outer(np.exp(1j * angles), _LEG_CORNERS * first_edge)
-        level = (rays * y).real / 2 + self._table.rough_size(rays)[0]
+        level = (rays * y).real / 2 + self.table.rough_size(rays)[0]
         return rays[(np.exp(np.minimum(level - level[0, 0], 100) / 4)[:, 1:] @ np.diff(_LEG_CORNERS)).argmin()]
 
-    def around(self, y: complex, spread: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """A rule for all y (1 + u) with |u| ≤ spread: nodes t, whole numbers k, and φ dt / (4πi exp(k))."""
-        table, nats = self._table, tuning.CONTOUR_NATS
+    def around(self, y: complex, spread: float) -> tuple[np.ndarray, ...]:
+        """A rule for all y (1 + u) with |u| ≤ spread: nodes t, whole numbers k, φ dt / (4πi exp(k)), and β Σ B_j."""
+        table, nats = self.table, tuning.CONTOUR_NATS
         mesh, level, edge_length = self._mesh(math.floor(math.log(abs(y))))
         variants = y * (1 + spread * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / math.sqrt(2))
-        sizes = self._envelope(np.append(variants, y))
+        sizes = self.envelope(np.append(variants, y))
         nodes = mesh.cheapest(level + ((mesh.points - 1) * y).real / 2 - sizes[-1], mesh.index[:, 0], mesh.index[:, -1])
         arch = corners(mesh.points.ravel()[nodes], edge_length.ravel()[nodes])
         first, last = arch[0].real + 0j, arch[-1].real + 0j
@@ -72,8 +72,8 @@ class Contours:
         if max(heights[0], heights[-1]) > -nats:
             raise Breakdown("the contour of a table does not end")
         matters = np.maximum(heights[1:], heights[:-1]) > -nats - 10
-        t, dt = bisected(polygon[:-1][matters], polygon[1:][matters], log_integrand, nats - 2.5).rule()
+        t, dt = bisected(polygon[:-1][matters], polygon[1:][matters], log_integrand, nats - 2.5)[0].rule()
         # The last leg, the one that runs downward, has crossed the cut of every factor's principal value.
         beyond = (t.imag < 0) & (dt.imag < 0)
-        whole, phi = table.phi(DoubleDouble(t))
-        return t, whole, phi * dt / (4j * np.pi) * np.where(beyond, (-1) ** table.degrees, 1)
+        whole, phi, fractions = table.phi(DoubleDouble(t))
+        return t, whole, phi * dt / (4j * np.pi) * np.where(beyond, (-1) ** table.degrees, 1), fractions @ table.counts

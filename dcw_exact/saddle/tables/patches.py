@@ -19,10 +19,8 @@ import numpy as np
 from ...arith.double_double import DoubleDouble
 from .. import tuning
 from ..accuracy import Breakdown
-from ..branch_points import BranchPoints
 from ..tuning import TAYLOR_TERMS as TERMS
 from .contour import Contours
-from .envelope import Envelope
 
 _FACTORIALS = np.cumprod(np.maximum(np.arange(TERMS + 1.0), 1))
 
@@ -112,9 +110,11 @@ def _occupied(keys: np.ndarray) -> tuple[list[int], np.ndarray]:
 
 
 class Patches:
-    def __init__(self, table: BranchPoints) -> None:
-        self.table, self.envelope = table, Envelope(table)
-        self._contours = Contours(table, self.envelope)
+    """A tile's side is so many `widths` of g."""
+
+    def __init__(self, contours: Contours, widths: float) -> None:
+        self._contours, self._widths, self.envelope = contours, widths, contours.envelope
+        self.table = table = contours.table
         self._cuts, self._halves = lru_cache(4096)(self._cuts_of), lru_cache(4096)(self._halves_of)
         self._tile = lru_cache(4096)(self._tile_at)
         self._fractions = lru_cache(maxsize=4)(lambda tile: table.fractions(self._tile(tile)[0]))
@@ -123,7 +123,7 @@ class Patches:
     def _cuts_of(self, block: Square) -> int:
         """The tiles along a block's side, by the width of g where that is least."""
         y = np.array([block.part(3, index).centre for index in range(9)])
-        return math.ceil(tuning.BLOCK_SIDE * math.sqrt(self.envelope.effective_rank(y).max()) / tuning.TILE_WIDTHS)
+        return math.ceil(tuning.BLOCK_SIDE * math.sqrt(self.envelope.effective_rank(y).max()) / self._widths)
 
     def _halves_of(self, tile: Square) -> int:
         """Across the imaginary axis the branch point that rules g changes, and no one contour serves a wide tile."""
@@ -135,8 +135,7 @@ class Patches:
 
     def _tile_at(self, tile: Square) -> tuple[np.ndarray, DoubleDouble, np.ndarray, np.ndarray, np.ndarray, int]:
         """The nodes t and s/2 of a contour, its weights as `around` has them, β Σ B_j, and the patches along a side."""
-        t, whole, weights = self._contours.around(tile.centre, tile.spread)
-        totals = self.table.fractions(t) @ self.table.counts
+        t, whole, weights, totals = self._contours.around(tile.centre, tile.spread)
         rough = whole + np.log(np.abs(weights * totals))
         # Where two saddles compete, one exponential cannot be taken out of a whole tile.
         for parts in tuning.PATCH_CUTS:

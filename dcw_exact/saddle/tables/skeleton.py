@@ -14,19 +14,21 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import tuning
-from .patches import Patches
+from ..branch_points import BranchPoints
 
 
 class Skeleton(NamedTuple):
-    """The indices a; the matrix L; and the log of the number of nodes that each a stands for."""
+    """The indices a; the matrix L; and depths[sample, a], the log of the shares of the nodes that a stands for."""
 
     picked: np.ndarray
     lagrange: np.ndarray
-    log_loads: np.ndarray
+    depths: np.ndarray
 
 
-def skeleton(patches: Patches, r: np.ndarray, depth: np.ndarray, nats: float, growth: float) -> Skeleton:
-    """For nodes with the shares exp(depth). The tables are taken over the whole numbers of `Patches.scaled_g`.
+def skeleton(
+    table: BranchPoints, r: np.ndarray, g: np.ndarray, rate: np.ndarray, depths: np.ndarray, nats: float, growth: float
+) -> Skeleton:
+    """For nodes with the shares exp(depths[sample]). The tables are scaled as g is, and `rate` is g'/g.
 
     Each new node is where the last Newton polynomial, times the share, is greatest. These *Leja points* keep the
     interpolation stable. They are added until r g'/g is interpolated to the depth, since that has the singular points
@@ -34,8 +36,8 @@ def skeleton(patches: Patches, r: np.ndarray, depth: np.ndarray, nats: float, gr
     """
     from scipy.linalg import solve_triangular
 
-    table, (_, g, rate), shares = patches.table, patches.scaled_g(r), np.exp(depth - depth.max())
-    shifted = r + table.degrees / (1 - table.places[0])
+    depth = depths.max(0)
+    shares, shifted = np.exp(depth - depth.max()), r + table.degrees / (1 - table.places[0])
     u, newton = np.log(shifted / shifted[depth.argmax()]), shares + 0j
     rest = shares * r * rate
     tolerance = max(np.exp(-nats - depth.max()) * np.sqrt(table.degrees), tuning.SKELETON_ROUNDING * np.abs(rest).max())
@@ -49,4 +51,5 @@ def skeleton(patches: Patches, r: np.ndarray, depth: np.ndarray, nats: float, gr
     # With the shares the Newton polynomials are at most 1, and triangular on the skeleton.
     weighted = solve_triangular((values := np.array(columns))[:, picked], values).T
     scale = g / (np.sqrt(r) * shares)
-    return Skeleton(np.array(picked), weighted * (scale[:, None] / scale[picked]), np.log(np.abs(weighted).sum(0)))
+    loads = depth[picked] + np.log(np.exp(depths - depth) @ np.abs(weighted))
+    return Skeleton(np.array(picked), weighted * (scale[:, None] / scale[picked]), loads)

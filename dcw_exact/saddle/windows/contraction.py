@@ -52,28 +52,39 @@ class Contraction:
             square = np.zeros((len(picked), len(picked), 3, tables.shape[2]), complex)
             square[a, b] = square[b, a] = tables[:, [0, 2, 3]]
             square[b, a, 0, :-1] = -tables[:, 1, :-1]
-            self._plain = lagrange @ square[..., 0, -1] @ lagrange.T * np.subtract.outer(r, r) / 2
-            self._tables = (lagrange @ square[..., :-1].reshape(len(picked), -1)).reshape(len(r), len(picked), -1)
             self._signs = rule.signs[np.ix_(terms.nodes, terms.nodes)]
-            self._counted = self.is_real | np.logical_or.outer(r.imag != 0, r.imag != 0)
+            self._plain = lagrange @ square[..., 0, -1] @ lagrange.T * np.subtract.outer(r, r) * (self._signs / 2)
+            self._tables = (lagrange @ square[..., :-1].reshape(len(picked), -1)).reshape(len(r), len(picked), -1)
+            # A pair counts if it has one of these nodes.
+            self._leading = self.is_real | (r.imag != 0)
+        self._plain_sizes = np.abs(self._plain)
         self.bytes = self._tables.nbytes + 2 * self._plain.nbytes
 
     def total(self, at: AtNodes, plain: np.ndarray) -> Total:
         """Each K meets the A of one node only. So the tables are first summed over the other."""
         logs, psi = at.log_size[self._nodes], at.turn[self._nodes] * self._dr
+        every = psi * np.exp(logs - (top := logs.max()))
         if self._lagrange is None:
-            psi *= np.exp(logs - (top := logs.max()))
-            sums = (psi[:, None] * self._tables)[None]
+            sums, plain_sum = (every[:, None] * self._tables)[None], every @ self._plain
+            plain_size = np.abs(every) @ self._plain_sizes
         else:
-            top = (logs := np.where(self._counted, np.add.outer(logs, logs), -np.inf)).max()
-            psi = np.outer(psi, psi) * (np.exp(logs - top) * self._signs)
-            partners = psi @ np.hstack([self._lagrange, self._lagrange * at.ell[self._nodes, None]])
+            # The other nodes may be far larger, so the leading ones have a scale of their own. A leading node has
+            # every partner, and any other node has only the leading ones.
+            logs = np.where(is_leading := self._leading, logs, -np.inf)
+            leading, top = psi * np.exp(logs - logs.max()), top + logs.max()
+            columns = np.hstack([self._lagrange, self._lagrange * at.ell[self._nodes, None]])
+            pairs = [(leading, every)] + [(every * ~is_leading, leading)] * (not is_leading.all())
+            partners = sum(
+                own[:, None] * (self._signs @ (other[:, None] * columns).view(float)).view(complex)
+                for own, other in pairs
+            )
+            plain_sum = sum(own @ self._plain @ other for own, other in pairs)
+            plain_size = sum(np.abs(own) @ self._plain_sizes @ np.abs(other) for own, other in pairs)
             # F⁽¹⁾, H and H', without ℓ₂ and then with it.
-            both = (partners.reshape(len(psi), 2, -1) @ self._tables).reshape(len(psi), 6, -1)
+            both = (np.reshape(partners, (len(psi), 2, -1)) @ self._tables).reshape(len(psi), 6, -1)
             sums = (both[:, [0, 1, 2, 4, 5]] * np.array([[1], [-1], [-1], [1], [1]])).swapaxes(0, 1)
-        terms, plain_terms = (at.kernels[:, :, self._nodes] * sums).sum(3), psi * self._plain
-        value = terms.sum((1, 2)) + plain * plain_terms.sum()
-        return Total(top, value, np.abs(terms).sum((1, 2)) + np.abs(plain) * np.abs(plain_terms).sum())
+        terms = np.einsum("wknc,knc->wkn", at.kernels[:, :, self._nodes], sums)
+        return Total(top, terms.sum((1, 2)) + plain * plain_sum, np.abs(terms).sum((1, 2)) + np.abs(plain) * plain_size)
 
 
 def tabulated(patches: Patches, parts: list[Terms], tolerance: float) -> tuple[list[Contraction], Basis, float]:

@@ -58,6 +58,10 @@ class Line:
         self._workspace, self._z, self._wanted, self.level = workspace, z, wanted, level
         self.optima, self.log_bound = lru_cache(1 << 14)(self._optima), lru_cache(1 << 14)(self._log_bound)
         self._plan = lru_cache(1 << 10)(self._plan_for)
+        # In the cells of that level where both orientations have been searched: whether the first was the better.
+        self._first_wins: dict[int, bool] = {}
+        # The level at which the search for a window starts. It falls once the work has proved to be a curve.
+        self._widest, self._built = level, 0
 
     def z(self, t: Place) -> acb:
         with working_precision(128):
@@ -70,12 +74,16 @@ class Line:
         """For each orientation, the better first. Unless `both`, the second is searched only if it could well win."""
         (short, long), logs, found = self._workspace.sides, self._logs([t]), []
         swap = tuning.SWAP_NATS + math.log(long.degrees / short.degrees) / 2
-        for index, (search, _) in enumerate(self._workspace.orientations):
+        has_won = any(self._first_wins.get(Cell.at(self.level, t).place + step) for step in (-1, 0, 1))
+        bearable = max(tuning.MILD_NATS * has_won, swap * (long.degrees > tuning.LOPSIDED * short.degrees))
+        for index, search in enumerate(each.search for each in self._workspace.orientations):
             path = search.best(logs, np.zeros(1), self._wanted)
             norms, penalised = (search.norms(path, logs[0], self._wanted, each) for each in (False, True))
             found.append(Optimum(penalised.total + search.knee_penalty(path, logs[0]) + index * swap, index, norms))
-            if not both and long.degrees > tuning.LOPSIDED * short.degrees and found[0].cost < norms.total + swap:
+            if not both and found[0].cost < norms.total + bearable:
                 break
+        if len(found) == 2:
+            self._first_wins[Cell.at(self.level, t).place] = found[0].cost + tuning.SWAP_NATS < found[1].cost
         if not (found := [optimum for optimum in found if math.isfinite(optimum.cost)]):
             raise Breakdown("no path was found")
         return sorted(found)
@@ -86,7 +94,7 @@ class Line:
 
     def is_under(self, t: float, log_floor: float) -> bool:
         """Whether the bound is under a very low floor. The cell's samples, which its points share, mostly say no."""
-        least = min(map(self.log_bound, Cell.at(self.level, t).samples(3)))
+        least = min(map(self.log_bound, Cell.at(self._widest, t).samples(3)))
         return least <= log_floor + tuning.DIP_NATS and self.log_bound(t) < log_floor
 
     def _plan_for(self, cell: Cell, orientation: int, absolute: bool) -> Plan:
@@ -112,12 +120,13 @@ class Line:
     def is_window(self, cell: Cell, allowed: float = tuning.WINDOW_LOSS_NATS) -> bool:
         """Whether one relative window can serve it with that loss."""
         # Where the best path changes its kind its norm jumps, and no narrowing removes that loss.
-        lenience = min(max(cell.level - self.level - 2, 0), tuning.JUMP_NATS)
-        return cell.level >= tuning.FINEST_LEVEL or self.loss(cell) < allowed + lenience
+        allowed += min(max(cell.level - self.level - 2, 0), tuning.JUMP_NATS)
+        # A curve's wide cells may lose more between their samples than at them.
+        return cell.level >= tuning.FINEST_LEVEL or self.loss(cell) < allowed / (2 if cell.level < self.level else 1)
 
     def cell(self, t: Place, allowed: float = tuning.WINDOW_LOSS_NATS) -> Cell:
         """That of the relative window which holds t."""
-        cell = Cell.at(self.level, t)
+        cell = Cell.at(self._widest, t)
         while not self.is_window(cell, allowed):
             # The loss grows at most like the square of the width, so levels can be skipped.
             excess = min(1e6, self.loss(cell)) / allowed
@@ -133,15 +142,19 @@ class Line:
     def window(self, attempt: Attempt) -> SaddleWindow:
         def build() -> SaddleWindow | str:
             _log.debug("building a window near z = %s: %s", complex(self.z(cell.samples()[0])), attempt)
+            self._built += not absolute and nats <= tuning.FULL_NATS and cell.level == self.level
+            if self._built >= tuning.CURVE_WINDOWS and self._wanted is Wanted.DENSITY:
+                self._widest = self.level - tuning.CURVE_LEVELS
             try:
                 path, slack, _ = self._plan(cell, orientation, absolute)
                 logs = self._logs(cell.samples(tuning.SAMPLES))
-                return SaddleWindow(Integrand(search, path, logs, slack, self._wanted), sums, nats)
+                integrand = Integrand(side.search, side.patches(nats), path, logs, slack, self._wanted)
+                return SaddleWindow(integrand, side.sums, nats)
             except Breakdown as why:
                 return str(why)
 
         cell, orientation, absolute, nats = attempt
-        search, sums = self._workspace.orientations[orientation]
+        side = self._workspace.orientations[orientation]
         if isinstance(window := self._workspace.window((self, attempt), build), str):
             raise Breakdown(window)
         return window

@@ -4,7 +4,7 @@ A value of R that misses its goal, or whose window breaks down, is tried again (
 
 1. deeper, and then strictly: deeper still, with a larger skeleton for the tables;
 2. in a narrower window, whose path loses less;
-3. there, with the tables on the other spectrum.
+3. there, with the tables on the other spectrum. The best of these gets a second rule, to confirm it.
 
 Above that:
 
@@ -41,6 +41,9 @@ def _attempts(line: Line, first: Attempt, t: Place, found: list[Evaluation]) -> 
     for _, orientation, norms in (optima := line.optima(narrow.samples(3)[1], True)):
         if not found or norms.total < optima[0].norms.total + tuning.HOPELESS_NATS:
             yield Attempt(narrow, orientation, False, strict)
+            # The values before it are too poor to confirm a better one, but another rule on its path can.
+            if found and found[-1].log_error == min(each.log_error for each in found):
+                yield Attempt(narrow, orientation, False, tuning.FULL_NATS)
 
 
 def _checked(new: Evaluation, earlier: list[Evaluation]) -> Evaluation:

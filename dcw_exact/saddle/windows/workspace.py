@@ -4,7 +4,6 @@ import math
 import threading
 from collections.abc import Callable, Hashable
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from flint import arb, fmpq
@@ -17,13 +16,24 @@ from ..branch_points import BranchPoints
 from ..condensation import condensed
 from ..path.search import PathSearch
 from ..sums.kernels import Sums
+from ..sums.symmetric import SymmetricFunctions
+from ..tables.contour import Contours
 from ..tables.patches import Patches
 from .window import SaddleWindow
 
 
-class Orientation(NamedTuple):
-    search: PathSearch
-    sums: Sums
+class Orientation:
+    """ψ from one spectrum, and the tables from the other."""
+
+    def __init__(self, psi: BranchPoints, table: BranchPoints, sums: Sums) -> None:
+        contours, self.sums, self._is_fine = Contours(table), sums, False
+        self.search = PathSearch(psi, table, contours.envelope)
+        self._patches = [Patches(contours, widths) for widths in tuning.TILE_WIDTHS]
+
+    def patches(self, nats: float) -> Patches:
+        """Wide tiles serve until a window needs the last digits of a float."""
+        self._is_fine |= nats >= tuning.FULL_NATS
+        return self._patches[self._is_fine]
 
 
 class Workspace:
@@ -43,8 +53,13 @@ class Workspace:
     @cached_property
     def orientations(self) -> list[Orientation]:
         """In the first, the longer spectrum gets the tables. With under four entries a table is singular at r = 0."""
-        orders = [(psi, table) for psi, table in (self.sides, self.sides[::-1]) if table.spectrum.rank >= 4]
-        return [Orientation(PathSearch(psi, Patches(table)), Sums(psi, table)) for psi, table in orders]
+        # Partial fractions have reduced the double sums over eigenvalues to single ones, which takes k to m + 1.
+        sides, functions = self.sides, [SymmetricFunctions(side.spectrum, self.pair.m + 1) for side in self.sides]
+        return [
+            Orientation(sides[i], sides[j], Sums(functions[i], functions[j], self.beta))
+            for i, j in ((0, 1), (1, 0))
+            if sides[j].spectrum.rank >= 4
+        ]
 
     @cached_property
     def typical(self) -> np.ndarray:

@@ -21,18 +21,19 @@ SPECTRA = {
 }
 
 
-def largest_error(values, top, of_mean=False):
+def largest_error(values, top, of_mean=False, first_bits=BITS):
     """In units of the last bit that is kept."""
     counts = Counter(fmpq(value, max(values)) for value in sorted(values))
-    functions, moduli = symmetric.SymmetricFunctions(RationalSpectrum(counts), top, BITS), Moduli(BITS + 40, 100)
+    functions, moduli = symmetric.SymmetricFunctions(RationalSpectrum(counts), top), Moduli(BITS + 40, 100)
     basis = np.random.default_rng(0).integers(-(2**40), 2**40, (len(counts), 1))
-    residues, exponent = functions.gradients(basis.astype(float), moduli, of_mean)
+    functions.gradients(basis.astype(float), first_bits, moduli)
+    residues, exponent = functions.gradients(basis.astype(float), BITS, moduli, of_mean)
     primes, whole = moduli._primes.astype(int).tolist(), math.prod(fmpq_poly([1, v]) ** n for v, n in counts.items())
     modulus, errors = math.prod(primes), []
     for k in range(1, min(top, len(values)) + 1):
         shares = (whole[k] * k / len(values) if of_mean else v * (whole // fmpq_poly([1, v]))[k - 1] for v in counts)
         total = sum(int(w) * n * share for w, n, share in zip(basis[:, 0], counts.values(), shares))
-        expected = int((total * 2 ** (BITS - exponent) / functions.units[k].fmpq()).floor())
+        expected = int((total * fmpq(2) ** (BITS - exponent - functions.exponents[k])).floor())
         found = sum(int(r) * (modulus // q) * pow(modulus // q, -1, q) for r, q in zip(residues[:, 0, k - 1], primes))
         errors.append(abs((found - expected + modulus // 2) % modulus - modulus // 2))
     assert not residues[..., len(values) :].any()
@@ -45,11 +46,16 @@ def test_no_digit_is_lost_either_way(name, of_mean):
     assert largest_error(*SPECTRA[name], of_mean) < 10 * len(SPECTRA[name][0])
 
 
+@pytest.mark.parametrize("first_bits", [BITS - 64, BITS + 128])
+def test_rows_that_were_kept_at_another_precision(first_bits):
+    assert largest_error(*SPECTRA["long, with spikes"], first_bits=first_bits) < 1000
+
+
 def test_rows_that_are_not_kept(monkeypatch):
     monkeypatch.setattr(symmetric, "GRADIENT_BYTES", 0)
     assert largest_error(*SPECTRA["long, with spikes"]) < 1000
 
 
 def test_the_way_down_has_to_start_far_above_the_top(monkeypatch):
-    monkeypatch.setattr(symmetric.SymmetricFunctions, "_start", lambda self, _: self._last + 3)
+    monkeypatch.setattr(symmetric.SymmetricFunctions, "_start", lambda self, *_: self._last + 3)
     assert largest_error(*SPECTRA["long, with spikes"]) > 2**100

@@ -13,7 +13,7 @@ from dcw_exact.saddle.accuracy import Breakdown
 
 
 def patches(w):
-    return route(w).workspace.orientations[0].search.patches
+    return route(w).workspace.orientations[0].patches(tuning.FULL_NATS)
 
 
 @pytest.mark.parametrize("y", [0, math.nan, math.inf])

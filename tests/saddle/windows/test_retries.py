@@ -43,6 +43,12 @@ def test_the_other_orientation(caplog):
     assert {attempt.orientation for attempt in misses} == {1 - last.orientation}
 
 
+def test_a_far_better_retry_is_confirmed_by_a_second_rule(caplog):
+    w = Wishart.white(100, 250, beta=1)
+    value, (*_, better, second) = windows_built(caplog, w.pdf, 1500)
+    assert value == close(w.pdf(1500, method="white")) and second == better._replace(nats=second.nats)
+
+
 @pytest.mark.slow
 def test_an_integral_is_made_again_from_retried_values(caplog):
     w = Wishart([1, 2.2, 6], series(30, 0.68), beta=1)
