@@ -4,6 +4,7 @@ Complex models are checked by the residue sum. Flat real ones are checked by the
 recurrence where it reaches, or else by the convolution. Long spectra are condensed early, so that the residue sum or
 the whole spectrum can judge them. Elsewhere a density is checked on a path of its own that goes deeper, with the tables
 on the other side where that is as accurate; and a cdf or sf is checked by Gauss rules on the density.
+Curves take wider windows and fits, so each model also draws a stretch of its density, in floats and to four digits.
 Usage: python benchmarks/large_accuracy.py [beta [models [first seed]]]
 """
 
@@ -11,9 +12,10 @@ import math
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -29,8 +31,10 @@ from dcw_exact.saddle.tuning import FULL_NATS
 from dcw_exact.saddle.windows.cells import Cell
 from dcw_exact.saddle.windows.line import Attempt
 
-TOLERANCE = 1e-12
-FLOAT = Goal(41)
+FLOAT, FOUR_DIGITS = Goal(41), Goal(17)
+CURVES = {"curve": FLOAT, "curve to 4 digits": FOUR_DIGITS}
+TOLERANCES = defaultdict(lambda: 1e-12, {"curve to 4 digits": 1e-4})
+CURVE_POINTS = 60
 KINDS = "flat", "short", "factor", "spiked both", "square", "repeated", "wide", "long", "spiked both", "large", "white"
 # The predicted time that a proved truth may take.
 JUDGE_SECONDS = 60
@@ -38,7 +42,6 @@ REGIONS = "lower tail", "bulk", "bulk", "valley or spike", "upper tail", "upper 
 
 
 class Outcome(NamedTuple):
-    kind: str
     region: str
     truth: str
     # Relative; None if the value was refused, and nan if nothing could check it.
@@ -155,55 +158,73 @@ def truth(model: Wishart, kind: str, quantity: str, x: fmpq, value: arb) -> tupl
     return "quadrature", by_quadrature(law, quantity, x, value)
 
 
+def last_of_a_curve(law: SaddleLaw, grid: list[fmpq], goal: Goal) -> arb:
+    """It is refused if any point is."""
+    return [law.ball("pdf", x, goal) for x in grid][-1]
+
+
+def outcome(region: str, note: str, compute: Callable[[], arb], judge: Callable[[arb], tuple[str, arb]]) -> Outcome:
+    start = time.time()
+    try:
+        value = compute()
+    except AccuracyError as refusal:
+        return Outcome(region, "", None, f"{note}: {refusal}")
+    note += f" = {value.str(3, radius=False)} in {time.time() - start:.1f} s"
+    source, error = "", math.nan
+    with suppress(AccuracyError):
+        source, expected = judge(value)
+        with working_precision(128):
+            error = float(abs(value.mid() / expected.mid() - 1))
+            # A truth that is itself too rough can agree, but cannot convict.
+            if error > TOLERANCES[region] and 2 * expected.rad() > abs(value.mid() - expected.mid()):
+                error = math.nan
+    return Outcome(region, source, error, note)
+
+
 def measure(beta: int, seed: int) -> list[Outcome]:
     kind, lam, gamma = draw(seed)
     model, rng, outcomes = Wishart(lam, gamma, beta), np.random.default_rng([seed, 1]), []
-    law = model._router.built("eigenvalue", "saddle")
+    name, places = f"seed {seed}, {kind} {len(lam)}x{len(gamma)}", points(rng, lam, gamma, beta)
+    law, curves = model._router.built("eigenvalue", "saddle"), {each: SaddleLaw(model._pair, beta) for each in CURVES}
     with patch.object(tuning, "CONDENSED_FROM", 0 if kind == "long" else tuning.CONDENSED_FROM):
-        assert law.workspace.sides
-    for region, point in zip(REGIONS, points(rng, lam, gamma, beta)):
+        assert all(each.workspace.sides for each in (law, *curves.values()))
+    for region, point in zip(REGIONS, places):
         tail = "below" if region == "lower tail" else "sf"
         x, quantity = fmpq(*point.as_integer_ratio()), tail if rng.random() < 1 / 3 else "pdf"
-        note, start = f"seed {seed}, {kind} {len(lam)}x{len(gamma)}, {region}, {quantity}({point!r})", time.time()
-        try:
-            value = law.ball(quantity, x, FLOAT)
-        except AccuracyError as refusal:
-            outcomes.append(Outcome(kind, region, "", None, f"{note}: {refusal}"))
-            continue
-        note += f" = {value.str(3, radius=False)} in {time.time() - start:.1f} s"
-        source, error = "", math.nan
-        with suppress(AccuracyError):
-            source, expected = truth(model, kind, quantity, x, value)
-            with working_precision(128):
-                error = float(abs(value.mid() / expected.mid() - 1))
-                # A truth that is itself too rough can agree, but cannot convict.
-                if error > TOLERANCE and 2 * expected.rad() > abs(value.mid() - expected.mid()):
-                    error = math.nan
-        outcomes.append(Outcome(kind, region, source, error, note))
-    for outcome in outcomes:
-        if outcome.error is None or not outcome.error <= TOLERANCE:
-            verdict = "" if outcome.error is None else f"error {outcome.error:.1e} by {outcome.truth or 'nothing'}"
-            print(outcome.note, verdict, flush=True)
-    print(f"seed {seed}: {kind} {len(lam)}x{len(gamma)}", file=sys.stderr, flush=True)
+        compute, judge = partial(law.ball, quantity, x, FLOAT), partial(truth, model, kind, quantity, x)
+        outcomes.append(outcome(region, f"{name}, {region}, {quantity}({point!r})", compute, judge))
+    # The stretch spans three of the widest cells, round a point of the bulk or a valley. Its last point is judged.
+    grid = rng.choice(places[1:4]) * np.exp(np.linspace(-1.5, 1.5, CURVE_POINTS) * 2.0**-law.workspace.level)
+    grid = [fmpq(*point.as_integer_ratio()) for point in grid[: rng.integers(CURVE_POINTS // 2, CURVE_POINTS)]]
+    judge = cache(partial(truth, model, kind, "pdf", grid[-1], arb(1, 1)))
+    for region, goal in CURVES.items():
+        compute = partial(last_of_a_curve, curves[region], grid, goal)
+        outcomes.append(outcome(region, f"{name}, {region}, pdf({float(grid[-1])!r})", compute, lambda _: judge()))
+    for each in outcomes:
+        if each.error is None or not each.error <= TOLERANCES[each.region]:
+            verdict = "" if each.error is None else f"error {each.error:.1e} by {each.truth or 'nothing'}"
+            print(each.note, verdict, flush=True)
+    print(name, file=sys.stderr, flush=True)
     return outcomes
 
 
 def report(outcomes: list[Outcome]) -> int:
-    table = defaultdict(list)
-    for outcome in outcomes:
-        table[outcome.region].append(outcome.error)
+    table, refused, wrong = defaultdict(list), 0, 0
+    for each in outcomes:
+        table[each.region].append(each.error)
     print("| region | points | refused | unchecked | wrong | largest error |\n|---|---|---|---|---|---|")
-    for region, found in (*table.items(), ("all", [outcome.error for outcome in outcomes])):
+    for region, found in table.items():
         errors = np.array([error for error in found if error is not None])
-        refused, wrong = len(found) - len(errors), int((errors > TOLERANCE).sum())
-        print(f"| {region} | {len(found)} | {refused} | {np.isnan(errors).sum()} | {wrong} | {np.nanmax(errors):.0e} |")
-    sources = [outcome.truth for outcome in outcomes if outcome.truth]
+        counts = len(found), found.count(None), np.isnan(errors).sum(), (errors > TOLERANCES[region]).sum()
+        print("|", " | ".join(map(str, (region, *counts, f"{np.nanmax(errors):.0e}"))), "|")
+        refused, wrong = refused + counts[1], wrong + counts[3]
+    sources = [each.truth for each in outcomes if each.truth]
     print("Checked by:", ", ".join(f"{name} {sources.count(name)}" for name in sorted(set(sources))))
     return int(wrong > 0 or refused > len(outcomes) / 100)
 
 
 if __name__ == "__main__":
-    beta, count, first = (*map(int, sys.argv[1:]), *(1, 44, 12000)[len(sys.argv) - 1 :])
+    beta, count, first = (*map(int, sys.argv[1:]), *(1, 44, 14000)[len(sys.argv) - 1 :])
     with ProcessPoolExecutor() as pool:
         measured = sweep(partial(measure, beta), list(range(first, first + count)), pool)
-    sys.exit(report([outcome for outcomes in measured for outcome in outcomes]))
+    sys.exit(report([each for outcomes in measured for each in outcomes]))

@@ -29,7 +29,7 @@ FLAT_NATS = 2.0
 # The values that a fit takes for each bit, until one has been made. A cell gets a fit once as many are asked of it.
 VALUES_PER_BIT = 0.45
 # The sizes at which a fit is tested. At these the nested nodes interpolate almost as stably as Chebyshev's.
-FIT_SIZES = 5, 9, 13, 17, 21, 25, 33, 41, 49, 65, 81, 97, 129, 161, 193, 257
+FIT_SIZES = 7, 9, 13, 17, 21, 25, 29, 33, 41, 49, 65, 81, 97, 129, 161, 193, 257
 # Integrating the density across this many cells costs as much as a circle.
 CELLS_PER_CIRCLE = 4
 # The a of the circle's substitution. More resolves the ripples beside the axis sooner, and the rest later.
@@ -56,6 +56,8 @@ WINDOW_LOSS_NATS, JUMP_NATS = 5.0, 1.5
 OFF_AXIS_LOSS_NATS = 3.0
 # Where few digits are asked for, a window may lose up to this much more. Its rules then go that much deeper.
 SPENT_NATS = 10.0
+# A complex model has this much to spend even for floats, since one integral cancels less than two. More gives retries.
+COMPLEX_NATS = 2.0
 # The widest cell in log x is √(this / degrees of freedom). Wider ones could hide a peak between their samples.
 WIDEST_CELL = 36
 # Windows are no narrower than 2^-this. It ends the halving where the loss never falls.
@@ -116,6 +118,8 @@ PROMINENCE_NATS = 1.0
 # The path pays this many nats for each factor e by which it is nearer to a branch point than this many of the
 # integrand's own lengths. Keeping clear loses a few bits, and halves the nodes.
 REPULSION, CLEARANCE = 3.5, 3.0
+# A last retry pays only this, if its path then cancels less by the second figure. A smaller gain is not worth a window.
+WEAK_REPULSION, HUGGING_NATS = 0.5, 1.0
 # It pays this much for approaching the imaginary axis, where a table takes far more patches and nodes.
 AVERSION = 1.5
 # What a knee in g costs an orientation, for each factor e by which the effective rank drops. It trades cancellation

@@ -93,7 +93,7 @@ def test_a_fit_goes_back_to_the_residue_sum_for_digits_that_floats_lack(caplog):
 
 @pytest.mark.slow
 def test_a_model_past_the_residue_sum_draws_its_curve():
-    w = Wishart(np.geomspace(1, 4, 260), series(1000, 0.3), beta=2)
+    w = Wishart(np.geomspace(1, 4, 500), series(2000, 0.3), beta=2)
     axes = plot(w, Figure().subplots(), samples=20)
     (x, height), (bars, edges, _) = axes.lines[0].get_data(), axes.patches[0].get_data()
     place = np.log if axes.get_xscale() == "log" else np.asarray

@@ -1,4 +1,4 @@
-"""A real function on a cell, as an exponential times the polynomial through ever more of its values.
+"""A real function on a cell, from the polynomial through ever more of its values or of their logarithms.
 
 Each value is dear, so the nodes are nested, and grow a few at a time. A fit stops when its last Chebyshev coefficients
 are under the tolerance, or under the noise of the values.
@@ -70,13 +70,14 @@ class _Series(NamedTuple):
         # The value in the middle is taken out, since the matrix itself is rounded.
         coefficients = (analysis := _analysis(len(values))) @ (values - values[2])
         coefficients[0] += values[2]
-        last = slice(-min(len(values) // 4 + 1, 4), None)
+        # Fewer than three could be small by chance.
+        last = slice(-3 if len(values) < 12 else -4, None)
         rest, noise = np.abs(coefficients[last]).max(), np.sqrt((analysis[last] ** 2 @ errors**2).max())
         return cls(coefficients, errors, float(rest), bool(rest <= noise), is_log)
 
 
 class ChebyshevFit:
-    """It aims at an error of exp(log_tolerance).
+    """It aims at an error of exp(log_tolerance), or of 2^-bits of its greatest value. `log_error` is what it got.
 
     If `relative`, the function is positive and its values have relative accuracy. It is then divided by the exponential
     through its ends, and the polynomial is that of the rest or of its logarithm, whichever converges faster: a tail or

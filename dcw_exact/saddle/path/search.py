@@ -81,7 +81,7 @@ class PathSearch:
         turns = np.where(r.real > 0, r.imag, np.abs(r)) * spread / (self._table.degrees / 2 + spread * r.real.clip(0))
         return np.asarray(np.log1p(turns**2))
 
-    def _field(self, logs: np.ndarray, offsets: np.ndarray, near_poles: bool) -> Field:
+    def _field(self, logs: np.ndarray, offsets: np.ndarray, near_poles: bool, hugs: bool) -> Field:
         """Step 1. Each quantity is that of the worst sample."""
         low, high = logs.real.min(), logs.real.max()
         mesh = self._mesh(low, high, near_poles)
@@ -100,7 +100,8 @@ class PathSearch:
         level += (log_g := self._envelope(r)) + tuning.AVERSION * (difficulty := self._difficulty(r))
         # Near a branch point the integrand has a pole, and more nodes are needed.
         length, sweep = 1 / (math.sqrt(self._degrees) / radii + self._envelope.rate(r)), np.abs(logs - logs[0]).max()
-        level += tuning.REPULSION * np.log1p((tuning.CLEARANCE * length + sweep / 2 * radii) / clearance)
+        repulsion = tuning.WEAK_REPULSION if hugs else tuning.REPULSION
+        level += repulsion * np.log1p((tuning.CLEARANCE * length + sweep / 2 * radii) / clearance)
         widths = tuning.EDGE_WIDTHS / np.sqrt(curvature + self._table.degrees / radii**2)
         edge_length = np.minimum(widths, tuning.EDGE_CLEARANCES * clearance)
         return Field(mesh, level, edge_length.ravel(), gaps, log_g.ravel(), difficulty.ravel())
@@ -136,10 +137,13 @@ class PathSearch:
             found.append([mesh.cheapest(level - level.min(1).max(), left, right)])
         return found
 
-    def best(self, logs: np.ndarray, offsets: np.ndarray, wanted: Wanted) -> Path:
-        """`offsets` are what log ∫ |h dr| may be at each sample, but for a constant."""
+    def best(self, logs: np.ndarray, offsets: np.ndarray, wanted: Wanted, hugs: bool = False) -> Path:
+        """`offsets` are what log ∫ |h dr| may be at each sample, but for a constant.
+
+        A path that `hugs` the branch points takes more nodes, and may cancel less.
+        """
         phase = float(logs[0].imag)
-        field = self._field(logs, offsets, wanted is not Wanted.MODULUS and phase < tuning.SMALL_PHASE)
+        field = self._field(logs, offsets, wanted is not Wanted.MODULUS and phase < tuning.SMALL_PHASE, hugs)
         candidates, points, paths = self._candidates(field), field.mesh.points.ravel(), []
         # Near the negative z axis the real r axis is free of branch points, and keeps the digits of a small Im R.
         if phase > math.pi - tuning.SMALL_PHASE and logs[-1].imag == phase:

@@ -49,6 +49,7 @@ class Attempt(NamedTuple):
     orientation: int
     absolute: bool
     nats: float
+    hugs: bool = False
 
 
 class Line:
@@ -97,14 +98,14 @@ class Line:
         least = min(map(self.log_bound, Cell.at(self._widest, t).samples(3)))
         return least <= log_floor + tuning.DIP_NATS and self.log_bound(t) < log_floor
 
-    def _plan_for(self, cell: Cell, orientation: int, absolute: bool) -> Plan:
+    def _plan_for(self, cell: Cell, orientation: int, absolute: bool, hugs: bool) -> Plan:
         search, places = self._workspace.orientations[orientation].search, cell.samples(3)
         best = [self.optima(t)[0].norms for t in places]
         own = [min(self.optima(t), key=lambda optimum: optimum.orientation != orientation).norms for t in places]
         # In an absolute window, the samples with small values need less accuracy.
         bounds = np.array([self.log_bound(t) if absolute else 0.0 for t in places])
         slack, logs = bounds.max() - bounds, self._logs(places)
-        path = search.best(logs, np.array([norms.reaching.mean() for norms in own]) + slack, self._wanted)
+        path = search.best(logs, np.array([norms.reaching.mean() for norms in own]) + slack, self._wanted, hugs)
         losses = [search.norms(path, log, self._wanted).total - norms.total for log, norms in zip(logs, best)]
         # Where the path itself loses, the rules have to be as fine as if the value were that much greater.
         spare = np.maximum(slack - np.maximum(losses, 0), 0)
@@ -115,7 +116,11 @@ class Line:
 
     def loss(self, cell: Cell, absolute: bool = False) -> float:
         """Equation (16), at the ends and the middle."""
-        return self._plan(cell, self.orientation(cell), absolute).loss
+        return self._plan(cell, self.orientation(cell), absolute, False).loss
+
+    def gains_by_hugging(self, cell: Cell, orientation: int) -> bool:
+        usual, hugging = (self._plan(cell, orientation, False, hugs).loss for hugs in (False, True))
+        return hugging < usual - tuning.HUGGING_NATS
 
     def is_window(self, cell: Cell, allowed: float = tuning.WINDOW_LOSS_NATS) -> bool:
         """Whether one relative window can serve it with that loss."""
@@ -136,7 +141,8 @@ class Line:
     def serving(self, t: Place, bits: float) -> tuple[Cell, float]:
         """The cell and the depth of the window for a value. Digits that are not wanted may be lost to a wider one."""
         nats, usual = bits * math.log(2) + tuning.SPARE_NATS, tuning.WINDOW_LOSS_NATS
-        cell = self.cell(t, usual + min(tuning.FULL_NATS - depth_for(nats), tuning.SPENT_NATS))
+        spent = min(tuning.FULL_NATS - depth_for(nats), tuning.SPENT_NATS)
+        cell = self.cell(t, usual + max(spent, tuning.COMPLEX_NATS * (self._workspace.beta == 2)))
         return cell, depth_for(nats + max(self.loss(cell) - usual, 0))
 
     def window(self, attempt: Attempt) -> SaddleWindow:
@@ -146,14 +152,14 @@ class Line:
             if self._built >= tuning.CURVE_WINDOWS and self._wanted is Wanted.DENSITY:
                 self._widest = self.level - tuning.CURVE_LEVELS
             try:
-                path, slack, _ = self._plan(cell, orientation, absolute)
+                path, slack, _ = self._plan(cell, orientation, absolute, hugs)
                 logs = self._logs(cell.samples(tuning.SAMPLES))
                 integrand = Integrand(side.search, side.patches(nats), path, logs, slack, self._wanted)
                 return SaddleWindow(integrand, side.sums, nats)
             except Breakdown as why:
                 return str(why)
 
-        cell, orientation, absolute, nats = attempt
+        cell, orientation, absolute, nats, hugs = attempt
         side = self._workspace.orientations[orientation]
         if isinstance(window := self._workspace.window((self, attempt), build), str):
             raise Breakdown(window)

@@ -4,7 +4,9 @@ A value of R that misses its goal, or whose window breaks down, is tried again (
 
 1. deeper, and then strictly: deeper still, with a larger skeleton for the tables;
 2. in a narrower window, whose path loses less;
-3. there, with the tables on the other spectrum. The best of these gets a second rule, to confirm it.
+3. there, with the tables on the other spectrum, and then on paths that hug the branch points.
+
+A narrow window that is the best so far gets a second rule, to confirm it.
 
 Above that:
 
@@ -15,6 +17,7 @@ Above that:
 import logging
 import math
 from collections.abc import Callable, Iterator
+from itertools import product
 
 from flint import acb, arb
 
@@ -38,12 +41,15 @@ def _attempts(line: Line, first: Attempt, t: Place, found: list[Evaluation]) -> 
     # The upper end of a cell is one of the nodes of its fit, and stays with its last part.
     level, last = first.cell.level + tuning.RETRY_LEVELS, (first.cell.place + 1 << tuning.RETRY_LEVELS) - 1
     narrow = Cell(level, min(Cell.at(level, t).place, last))
-    for _, orientation, norms in (optima := line.optima(narrow.samples(3)[1], True)):
-        if not found or norms.total < optima[0].norms.total + tuning.HOPELESS_NATS:
-            yield Attempt(narrow, orientation, False, strict)
+    optima = line.optima(narrow.samples(3)[1], True)
+    for hugs, (_, orientation, norms) in product((False, True), optima):
+        if found and norms.total > optima[0].norms.total + tuning.HOPELESS_NATS:
+            continue
+        if not hugs or (found and line.gains_by_hugging(narrow, orientation)):
+            yield Attempt(narrow, orientation, False, strict, hugs)
             # The values before it are too poor to confirm a better one, but another rule on its path can.
             if found and found[-1].log_error == min(each.log_error for each in found):
-                yield Attempt(narrow, orientation, False, tuning.FULL_NATS)
+                yield Attempt(narrow, orientation, False, tuning.FULL_NATS, hugs)
 
 
 def _checked(new: Evaluation, earlier: list[Evaluation]) -> Evaluation:

@@ -4,6 +4,7 @@ import logging
 import math
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from saddle_support import close, route, series, spiked, windows_built
 
@@ -47,6 +48,12 @@ def test_a_far_better_retry_is_confirmed_by_a_second_rule(caplog):
     w = Wishart.white(100, 250, beta=1)
     value, (*_, better, second) = windows_built(caplog, w.pdf, 1500)
     assert value == close(w.pdf(1500, method="white")) and second == better._replace(nats=second.nats)
+
+
+def test_the_flank_of_a_narrow_peak_needs_a_path_that_hugs_its_pole(caplog):
+    w = Wishart([1, 3], np.repeat(np.geomspace(0.5, 2, 10), 60), beta=2)
+    value, (*misses, last) = windows_built(caplog, w.pdf, 1650)
+    assert value == close(w.pdf(1650, method="residue")) and last.hugs and not misses[0].hugs
 
 
 @pytest.mark.slow
