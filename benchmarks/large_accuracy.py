@@ -122,7 +122,8 @@ def on_another_path(law, x: fmpq) -> tuple[str, arb]:
 def by_quadrature(law, quantity: str, x: fmpq, value: arb) -> arb:
     """From the same quantity further into its tail, and the density in between."""
     way, t = 1 if quantity == "sf" else -1, math.log(x)
-    rate = float(law.ball("pdf", x, Goal(20)) * x / value)
+    # In a deep valley the rate underflows.
+    rate = max(float(law.ball("pdf", x, Goal(20)) * x / value), 1e-6)
     width = min(2.0 ** -(law.workspace.level + 3), 3 / rate)
     total, end = arb(0), x
     with working_precision(128):

@@ -1,4 +1,4 @@
-"""Each retry on a model that needs it. The literal values are those of the convolution or the recurrence."""
+"""Each retry on a model that needs it. The literal values are those of the convolution, the recurrence or residues."""
 
 import logging
 import math
@@ -53,7 +53,7 @@ def test_a_far_better_retry_is_confirmed_by_a_second_rule(caplog):
 def test_the_flank_of_a_narrow_peak_needs_a_path_that_hugs_its_pole(caplog):
     w = Wishart([1, 3], np.repeat(np.geomspace(0.5, 2, 10), 60), beta=2)
     value, (*misses, last) = windows_built(caplog, w.pdf, 1650)
-    assert value == close(w.pdf(1650, method="residue")) and last.hugs and not misses[0].hugs
+    assert value == close(7.653754334970586e-07) and last.hugs and not misses[0].hugs
 
 
 @pytest.mark.slow
