@@ -11,7 +11,7 @@ a point first falls in it. The upper half-plane is the mirror image.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,13 +51,13 @@ class Square(NamedTuple):
 
 
 class Patch(NamedTuple):
-    """c_j(y) = exp(log_scale + rate (y - centre)) Σ_k ((y - centre) / unit)^k taylor[k, j]; log_scale is whole."""
+    """c_j(y) = exp(log_scale + rate (y - centre)) Σ_k ((y - centre) / unit)^k taylor()[k, j]; log_scale is whole."""
 
     centre: complex
     unit: complex
     rate: complex
     log_scale: float
-    taylor: np.ndarray
+    taylor: Callable[[], np.ndarray]
     # The series of y g, and of its derivative.
     total: np.ndarray
     # The factor by which that sum cancels on the contour, and so magnifies rounding.
@@ -118,7 +118,9 @@ class Patches:
         self._cuts, self._halves = lru_cache(4096)(self._cuts_of), lru_cache(4096)(self._halves_of)
         self._tile = lru_cache(4096)(self._tile_at)
         self._fractions = lru_cache(maxsize=4)(lambda tile: table.fractions(self._tile(tile)[0]))
-        self._patch = lru_cache(int(tuning.PATCH_BYTES / (16 * TERMS * (len(table.places) + 20))))(self._patch_at)
+        # Beyond a knee a window goes over thousands of patches many times, for g alone. So the c_j are kept apart.
+        self._patch = lru_cache(1 << 15)(self._patch_at)
+        self._taylor = lru_cache(int(tuning.PATCH_BYTES / (16 * TERMS * (len(table.places) + 20))))(self._taylor_at)
 
     def _cuts_of(self, block: Square) -> int:
         """The tiles along a block's side, by the width of g where that is least."""
@@ -151,8 +153,8 @@ class Patches:
                 return t, DoubleDouble(t / 2) - 0.5, whole, weights, totals, parts
         raise Breakdown("a table varies too fast")
 
-    def _patch_at(self, tile: Square, square: Square) -> Patch:
-        """Equation (9). The exponent s y₀ / 2 is large, so it is formed in pairs of floats."""
+    def _expansion(self, tile: Square, square: Square) -> tuple[Patch, np.ndarray]:
+        """Equation (9), and its weights [k, node]. The exponent s y₀ / 2 is large, so it takes pairs of floats."""
         (_, rates, whole, weights, totals, _), centre = self._tile(tile), square.centre
         more, factors = (rates * centre).exp()
         log_scale = float(np.rint((whole + more + np.log(np.abs(weights))).max()))
@@ -161,9 +163,15 @@ class Patches:
         rate, unit = complex(shares @ rates.hi / shares.sum()), centre * square.side
         steps = (rates.hi - rate + rates.lo) * unit
         moments = np.vander(steps, TERMS, increasing=True).T * weights / _FACTORIALS[:TERMS, None]
-        taylor, total = moments @ self._fractions(tile), moments @ totals
+        taylor, total = partial(self._taylor, tile, square), moments @ totals
         patch = Patch(centre, unit, rate, log_scale, taylor, total, shares.sum() / np.abs(total[:2]).max())
-        return patch._replace(total=patch.with_slopes(total[:, None]))
+        return patch._replace(total=patch.with_slopes(total[:, None])), moments
+
+    def _patch_at(self, tile: Square, square: Square) -> Patch:
+        return self._expansion(tile, square)[0]
+
+    def _taylor_at(self, tile: Square, square: Square) -> np.ndarray:
+        return np.asarray(self._expansion(tile, square)[1] @ self._fractions(tile))
 
     def locate(self, y: np.ndarray) -> Located:
         """Descend from blocks to patches with all the points at once. `place` is a point's position in its square."""

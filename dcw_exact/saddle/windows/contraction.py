@@ -102,13 +102,14 @@ def tabulated(patches: Patches, parts: list[Terms], tolerance: float) -> tuple[l
             np.maximum.at(tops, which.ravel(), np.repeat(depth, which.shape[1], axis=0).ravel())
         depths.update((square, max(top, depths[square])) for square, top in zip(at.squares, tops.tolist()))
     used: dict[Square, Patch] = {square: patch for at in located for square, patch in zip(at.squares, at.patches)}
-    shares = list(zip(used.values(), np.exp([depths[square] for square in used] - np.max([*depths.values()]))))
+    shares = np.exp([depths[square] for square in used] - np.max([*depths.values()]))
     # 2. Span their Taylor coefficients, each as large as it gets at the corner of its patch.
-    decay = 0.7 ** np.arange(TAYLOR_TERMS)[:, None]
-    basis = spanning(
-        np.vstack([p.taylor * (decay * share / np.abs(p.taylor[0]).max()) for p, share in shares]), tolerance
-    )
-    series = {s: p.with_slopes(np.column_stack([p.taylor @ basis.analysis, p.total[:, 0]])) for s, p in used.items()}
+    decay, taylors = 0.7 ** np.arange(TAYLOR_TERMS)[:, None], [patch.taylor() for patch in used.values()]
+    basis = spanning(np.vstack([t * (decay * s / np.abs(t[0]).max()) for t, s in zip(taylors, shares)]), tolerance)
+    series = {
+        square: patch.with_slopes(np.column_stack([taylor @ basis.analysis, patch.total[:, 0]]))
+        for (square, patch), taylor in zip(used.items(), taylors)
+    }
     # 3. Evaluate the series in that basis, and integrate.
     width = basis.analysis.shape[1] + 1
     tables = {part: np.empty((len(part.depth), len(part.sampled) ** 2, width), complex) for part in parts}
@@ -118,5 +119,5 @@ def tabulated(patches: Patches, parts: list[Terms], tolerance: float) -> tuple[l
             log_g = part.rule.log_g[part.sampled[:, points.terms]].sum(0)[:, None]
             scale = np.exp(whole.sum(1) - log_g + rest.sum(1))
             tables[part][points.terms] = part.transform.integrals(points, scale, values)
-    cancellation = max(share * patch.cancellation for patch, share in shares)
+    cancellation = max(share * patch.cancellation for patch, share in zip(used.values(), shares))
     return [Contraction(part, tables[part]) for part in parts], basis, cancellation

@@ -33,3 +33,11 @@ def test_those_need_their_tiles_halved(monkeypatch):
     monkeypatch.setattr(tuning, "TILE_HALVINGS", 0)
     with pytest.raises(Breakdown, match="varies too fast"):
         patches(Wishart([1, 2], [1] * 40 + [100], beta=1)).g(np.array([11 - 66j, 2 - 13j, 5 - 30j]))
+
+
+def test_g_needs_no_room_for_the_other_transforms(monkeypatch):
+    monkeypatch.setattr(tuning, "PATCH_BYTES", 0)
+    found, y = patches(Wishart([1, 2], range(1, 30), beta=1)), np.geomspace(1, 30, 9) * (1 - 0.3j)
+    first = found.g(y)
+    monkeypatch.setattr(found, "_expansion", lambda *_: pytest.fail("a patch is made again"))
+    assert np.array_equal(found.g(y), first)
