@@ -15,7 +15,9 @@ from dcw_exact.saddle.windows.window import SaddleWindow
 
 SIDES = [*np.geomspace(0.4, 1.6, 19), 8], series(60, 0.3)
 JUDGE = Wishart(*SIDES, beta=2)
-LOWER_TAIL, BULK, VALLEY = (np.geomspace(*ends, 12) for ends in ((1, 8), (10, 120), (230, 420)))
+BULK, VALLEY = np.geomspace(10, 120, 12), np.geomspace(230, 420, 12)
+# Rounding can move a count of windows by one, so this stretch is long enough to save three.
+LOWER_TAIL = np.geomspace(1, 16, 24)
 WINDOWS, VALUES, SEARCHES = (SaddleWindow, "__init__"), (SaddleWindow, "evaluate"), (PathSearch, "best")
 
 
