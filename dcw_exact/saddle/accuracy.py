@@ -42,8 +42,9 @@ def judged(estimate: Callable[[int], Any], goal: Goal, beta: int) -> Any:
             # However well the resolutions agree, the ball claims no more than floats can hold.
             floored = [part + arb(0, 2.0 ** -(MAX_BITS + 2)) * part.mid() for part in parts(ball)]
             return floored[0] if isinstance(ball, arb) else acb(*floored)
-    if bits < 6:
+    # A request for d digits needs ⌈d log₂ 10⌉ + 3 bits.
+    digits = int((int(min(max(bits, 0), MAX_BITS)) - 3) * math.log10(2))
+    if not digits:
         raise AccuracyError(f"no digit can be had here, since all cancel; ask for a less extreme point, {advice}")
-    digits = Goal(FLOAT_BITS if bits >= FLOAT_BITS else int(bits - 0.5)).digits
     cause = f"the sums run in floats, and only {digits} digits can be had here"
     raise AccuracyError(f"{cause}: pass digits={digits}, {advice}")
